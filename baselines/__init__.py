@@ -1,0 +1,1 @@
+"""Other people's methods: adapters for their programs, and classic baselines."""

@@ -1,0 +1,1 @@
+"""Adapters. Each writes a tool's input, runs it as a child process and parses its output."""

@@ -1,0 +1,2 @@
+_target_: scistree_bench.methods.tree_search.NeighbourJoining
+distance: expected # expected: Hamming distance under uncertainty; calls: between fixed calls

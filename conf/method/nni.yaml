@@ -1,0 +1,4 @@
+_target_: scistree_bench.methods.tree_search.NniSearch
+bound: true # branch and bound; the tree is the same without it
+kicks: null # null: a number that suits the size of the data
+distance: expected # of the start tree: expected or calls

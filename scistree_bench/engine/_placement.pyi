@@ -1,0 +1,5 @@
+from scistree_bench.model.arrays import Floats, Nodes
+
+def place_sites(
+    start: int, stop: int, log_odds: Floats, parent: Nodes, nodes: Nodes, gains: Floats
+) -> None: ...

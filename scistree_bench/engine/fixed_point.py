@@ -1,0 +1,42 @@
+"""The scale at which log odds become 32-bit integers, whose sums are exact in any order."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from scistree_bench.model.arrays import Floats, row_slices
+
+# The kernels add up to three sums, and one of them to NO_NODE, without leaving 32 bits.
+LARGEST_SUM = 2**29
+_FINEST_SCALE = 2.0**20
+_COARSEST_UNCAPPED_SCALE = 2.0**10
+_LOWEST_CAP = 64.0
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    """Entries are limited to +-cap, then multiplied by scale and rounded."""
+
+    scale: float
+    cap: float
+
+
+def choose_fixed_point(log_odds: Floats) -> FixedPoint:
+    """The finest scale at which no sum over cells and planes can pass LARGEST_SUM.
+
+    Entries are capped only when a few very deep ones would coarsen all the others.
+    """
+    n_planes, n_cells, n_sites = log_odds.shape
+    cap = float(2**19)
+    while True:
+        column_sums = np.zeros(n_sites)
+        for cells in row_slices(n_cells, n_sites):
+            column_sums += np.minimum(np.abs(log_odds[:, cells]), cap).sum(axis=(0, 1))
+        # Rounding adds at most 1 to an entry. The ceiling hides differences in the last bit.
+        room = LARGEST_SUM - 2 * n_planes * n_cells
+        largest = math.ceil(column_sums.max() + 0.5)
+        scale = min(_FINEST_SCALE, 2.0 ** (math.frexp(room / largest)[1] - 1))
+        if scale >= _COARSEST_UNCAPPED_SCALE or cap <= _LOWEST_CAP:
+            return FixedPoint(scale, cap)
+        cap = max(_LOWEST_CAP, min(cap, 2.0**13) / 4)

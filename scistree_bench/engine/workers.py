@@ -1,0 +1,56 @@
+"""Threads for kernels that release the GIL.
+
+Plain Python threads need no OpenMP runtime, and between two short kernel calls the main thread
+can see Ctrl-C.
+"""
+
+import itertools
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from types import TracebackType
+from typing import Self
+
+_MOST_ENTRIES_PER_TASK = 1 << 22
+_LEAST_ENTRIES_TO_SHARE = 1 << 16
+
+
+class Workers:
+    def __init__(self, threads: int) -> None:
+        self.threads = threads
+        self.interrupted = threading.Event()
+        self._pool = ThreadPoolExecutor(threads - 1) if threads > 1 else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None
+    ) -> None:
+        self.interrupted.set()
+        if self._pool is not None:
+            self._pool.shutdown()
+
+    def run(self, task: Callable[[int, int, int], object], spans: Sequence[range]) -> None:
+        """Call `task(thread, start, stop)` once for each span. The caller is thread 0."""
+        tickets = itertools.count()
+
+        def drain(thread: int) -> None:
+            while not self.interrupted.is_set() and (index := next(tickets)) < len(spans):
+                task(thread, spans[index].start, spans[index].stop)
+
+        helpers = range(1, min(self.threads, len(spans)))
+        futures = [self._pool.submit(drain, thread) for thread in helpers] if self._pool else []
+        drain(0)
+        for future in futures:
+            future.result()
+
+    def split(self, n_items: int, entries_per_item: int, multiple: int = 1) -> list[range]:
+        """Spans that share the work among the threads and each take well under a second."""
+        step = min(-(-n_items // self.threads), _MOST_ENTRIES_PER_TASK // entries_per_item)
+        step = max(step, _LEAST_ENTRIES_TO_SHARE // entries_per_item, 1)
+        return spans_of(n_items, -(-step // multiple) * multiple)
+
+
+def spans_of(n_items: int, step: int) -> list[range]:
+    return [range(start, min(start + step, n_items)) for start in range(0, n_items, step)]

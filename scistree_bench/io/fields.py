@@ -1,0 +1,163 @@
+"""Splitting lines into fields, and fields into numbers and names."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scistree_bench.io._numbers import parse_fields
+from scistree_bench.io.text import TextFile
+from scistree_bench.model.arrays import Flags, Floats
+from scistree_bench.model.memory import require_memory
+
+SPACES = " "
+DELIMITERS = ("\t", ";", ",", SPACES)
+
+_QUOTED = r'"((?:[^"]|"")*)"'
+_SPACED_FIELD = re.compile(rf"{_QUOTED}(?![^ \t])|([^ \t]+)")
+_FORMULA = re.compile(r"'*[=+\-@]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
+# Spreadsheets and web pages leave no-break spaces and typographic minus signs in numbers.
+_PLAIN = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2212": "-"})
+
+
+def split_fields(line: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [bare or quoted.replace('""', '"') for quoted, bare in _SPACED_FIELD.findall(line)]
+    if '"' in line:
+        try:
+            fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            return [field.strip() for field in fields]
+        except csv.Error:
+            pass
+    return [field.strip() for field in line.split(delimiter)]
+
+
+def split_name(line: str, delimiter: str) -> tuple[str, str | None]:
+    """The first field, and the rest of the line if there is a delimiter after it."""
+    if delimiter == SPACES:
+        found = _SPACED_FIELD.search(line)
+        return (split_fields(found[0], SPACES)[0], line[found.end() :]) if found else ("", None)
+    if found := re.match(rf" *{_QUOTED} *(?:({delimiter})|$)", line):
+        return found[1].replace('""', '"').strip(), line[found.end() :] if found[2] else None
+    name, separator, rest = line.partition(delimiter)
+    return name.strip(), rest if separator else None
+
+
+def is_value(field: str) -> bool:
+    """A number, a pair of read counts, or a word for missing."""
+    scratch = np.empty((2, 1))
+    return parse_fields(_encoded(field), 0, scratch[0], scratch[1] if "|" in field else None) == 1
+
+
+def shown(value: object) -> str:
+    text = str(value)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def guard_formula(name: str) -> str:
+    """A spreadsheet would run a name such as `=A1`; a leading apostrophe keeps it text."""
+    return "'" + name if _FORMULA.match(name) else name
+
+
+def unguard_formula(name: str) -> str:
+    return name[1:] if name.startswith("'") and _FORMULA.match(name) else name
+
+
+def name_problem(names: Sequence[str], what: str) -> tuple[int, str] | None:
+    """The position of the first name that cannot be used, and what to do about it."""
+    counts, seen = Counter(names), set()
+    for position, name in enumerate(names):
+        if not name.strip():
+            return position, f"a {what} has no name; give every {what} one"
+        if _CONTROL.search(name):
+            return position, f"the {what} name {shown(name)} has a control character; remove it"
+        if name in seen:
+            return position, (
+                f"the {what} name {shown(name)} occurs {counts[name]} times; "
+                f"give each {what} a name of its own"
+            )
+        seen.add(name)
+    return None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The numbers of a text matrix, as in the file; `seconds` has the second halves of pairs."""
+
+    file: TextFile
+    rows: list[int]
+    delimiter: str
+    row_names: list[str] | None
+    values: Floats
+    seconds: Floats | None
+
+    def refuse(self, wrong: Flags, problem: str) -> None:
+        """Raise for the first wrong entry, if there is one."""
+        if wrong.any():
+            row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+            index, field = self.rows[row], int(column) + (self.row_names is not None)
+            value = split_fields(self.file.lines[index], self.delimiter)[field]
+            raise self.file.error(index, f"{shown(value)} {problem}", field)
+
+    def names(self, what: str) -> list[str] | None:
+        if self.row_names and (found := name_problem(self.row_names, what)):
+            raise self.file.error(self.rows[found[0]], found[1], 0)
+        return self.row_names
+
+
+def read_grid(
+    file: TextFile,
+    rows: list[int],
+    delimiter: str,
+    n_values: int,
+    *,
+    has_names: bool,
+    pairs: bool = False,
+) -> Grid:
+    """Parse these lines, each an optional name and `n_values` values."""
+    n_planes = 1 + pairs
+    require_memory(20 * n_planes * len(rows) * n_values, f"{file.path}: reading it")
+    planes, names = np.empty((n_planes, len(rows), n_values)), []
+    for row, index in enumerate(rows):
+        rest: str | None = file.lines[index]
+        if has_names:
+            name, rest = split_name(file.lines[index], delimiter)
+            names.append(unguard_formula(name))
+        count = 0 if rest is None else _parse_row(rest, delimiter, planes[:, row], n_values)
+        if count < 0:
+            field = -1 - count + has_names
+            value = [*split_fields(file.lines[index], delimiter), *[""] * (field + 1)][field]
+            wanted = "a pair of read counts such as 12|3" if pairs else "a number"
+            raise file.error(
+                index, f"{shown(value)} is not {wanted}; correct it, or write NA for missing", field
+            )
+        if count != n_values:
+            cut_short = "; if the file was cut short, copy it again" * (index == rows[-1])
+            raise file.error(
+                index,
+                f"the row has {count} values where {n_values} are expected; give every row the "
+                f"same number, with NA for missing{cut_short}",
+                min(count, n_values) + has_names,
+            )
+    seconds = planes[1] if pairs else None
+    return Grid(file, rows, delimiter, names if has_names else None, planes[0], seconds)
+
+
+def _parse_row(text: str, delimiter: str, planes: Floats, n_values: int) -> int:
+    seconds = planes[1] if len(planes) == 2 else None
+    count = parse_fields(_encoded(text), ord(delimiter), planes[0], seconds)
+    if count == n_values or not ('"' in text or count > n_values):
+        return count
+    # The slower way, for delimiters inside quotes ("0,5") and empty columns on the right.
+    fields = split_fields(text, delimiter)
+    while len(fields) > n_values and not fields[-1]:
+        fields.pop()
+    return parse_fields(_encoded("\0".join(fields)), 0, planes[0], seconds)
+
+
+def _encoded(text: str) -> bytes:
+    return (text if text.isascii() else text.translate(_PLAIN)).encode(errors="replace")

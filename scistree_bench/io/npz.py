@@ -1,0 +1,100 @@
+"""NumPy archives of read counts or calls, cells x sites."""
+
+import math
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scistree_bench.io.fields import name_problem
+from scistree_bench.io.values import as_calls, as_counts, refuse_in_array
+from scistree_bench.model.dataset import Dataset, named
+from scistree_bench.model.errors import InputError
+from scistree_bench.model.memory import require_memory
+from scistree_bench.model.observations import Calls, Observations, ReadCounts
+
+_NAMES = ("cell_names", "site_names")
+
+
+def read_npz(path: Path, rows: str | None = None) -> Dataset:
+    arrays = load_arrays(path, ("ref_reads", "alt_reads", "calls", *_NAMES))
+    keys = ["ref_reads", "alt_reads"] if "calls" not in arrays else ["calls"]
+    for key in keys:
+        if key not in arrays:
+            raise InputError(
+                f"{path}: the archive has no array {key!r}; save ref_reads and alt_reads, "
+                "or calls, each cells x sites"
+            )
+        if arrays[key].ndim != 2 or not arrays[key].size or arrays[key].dtype.kind not in "biuf":
+            raise InputError(f"{path}: {key} must be a matrix of numbers, cells x sites")
+    if arrays[keys[0]].shape != arrays[keys[-1]].shape:
+        raise InputError(f"{path}: ref_reads and alt_reads differ in shape; give them the same")
+
+    convert = as_calls if keys == ["calls"] else as_counts
+    checked: list[Any] = [
+        convert(arrays[key], refuse_in_array(f"{path}, {key}", arrays[key])) for key in keys
+    ]
+    if rows == "sites":
+        checked = [np.ascontiguousarray(matrix.T) for matrix in checked]
+    observations: Observations = Calls(*checked) if keys == ["calls"] else ReadCounts(*checked)
+    names = [
+        _names(path, key, arrays[key], count) if key in arrays else None
+        for key, count in zip(_NAMES, observations.shape, strict=True)
+    ]
+    return named(observations, *names)
+
+
+def write_npz(path: Path, data: Dataset) -> None:
+    observations = data.observations
+    arrays = {field.name: getattr(observations, field.name) for field in fields(observations)}
+    arrays |= {key: np.array(getattr(data, key)) for key in _NAMES}
+    # NumPy's own compressed writer is several times slower, for little gain on counts.
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for key, array in arrays.items():
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as stream:
+                np.save(stream, array, allow_pickle=False)
+
+
+def load_arrays(path: Path, keys: Iterable[str]) -> dict[str, NDArray[Any]]:
+    """Those of the keys that the archive has."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            present = [key for key in keys if f"{key}.npy" in archive.namelist()]
+            n_bytes = sum(_declared_bytes(archive, key) for key in present)
+            require_memory(3 * n_bytes, f"{path}: reading it")
+            return {key: np.lib.format.read_array(archive.open(f"{key}.npy")) for key in present}
+    except InputError:
+        raise
+    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(
+            f"{path}: cannot read the archive ({error}); save plain arrays with numpy.savez"
+        ) from None
+
+
+def _declared_bytes(archive: zipfile.ZipFile, key: str) -> int:
+    with archive.open(f"{key}.npy") as stream:
+        is_first_version = np.lib.format.read_magic(stream) == (1, 0)
+        read_header = (
+            np.lib.format.read_array_header_1_0
+            if is_first_version
+            else np.lib.format.read_array_header_2_0
+        )
+        shape, _, dtype = read_header(stream)
+    return int(math.prod(shape) * dtype.itemsize)
+
+
+def _names(path: Path, key: str, array: NDArray[Any], count: int) -> list[str]:
+    if array.shape != (count,):
+        raise InputError(f"{path}: {key} has {array.size} names; give one for each of the {count}")
+    names = [
+        (name.decode(errors="replace") if isinstance(name, bytes) else str(name)).strip()
+        for name in array.tolist()
+    ]
+    if found := name_problem(names, key.partition("_")[0]):
+        raise InputError(f"{path}, {key}, entry {found[0] + 1}: {found[1]}")
+    return names

@@ -1,0 +1,120 @@
+"""A result as a folder of plain files; docs/formats.md describes them."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scistree_bench.io.folders import ManagedFolder
+from scistree_bench.io.lineage_files import read_lineage, write_doublets, write_lineage
+from scistree_bench.io.mutation_tree import collapse, collapsed_graphviz, collapsed_newick
+from scistree_bench.io.newick import to_newick
+from scistree_bench.io.tsv import read_table, write_table
+from scistree_bench.io.versions import versions
+from scistree_bench.model.errors import InputError
+from scistree_bench.model.lineage import Inference
+from scistree_bench.model.placement import ABSENT
+
+FORMAT_VERSION = 1
+ALWAYS_WRITTEN = (
+    "tree.nwk",
+    "genotypes.tsv",
+    "mutations.tsv",
+    "mutation_tree.nwk",
+    "mutation_tree.dot",
+)
+_SUMMARY_FIELDS = ("method", "log_likelihood", "seconds", "parameters", "details")
+_NODE_COLUMNS = ("node", "second_node")
+
+
+def result_folder(folder: Path) -> ManagedFolder:
+    return ManagedFolder(folder, "summary.json", "a result", FORMAT_VERSION)
+
+
+def save_result(
+    result: Inference, folder: Path, extras: Mapping[str, Callable[[Path], object]] | None = None
+) -> None:
+    """`extras` maps the names of further files to what writes them."""
+    summary = {key: getattr(result, key) for key in _SUMMARY_FIELDS}
+    summary |= {"n_cells": result.n_cells, "n_sites": result.n_sites, "versions": versions()}
+    with result_folder(folder).replace(summary) as draft:
+        write_lineage(draft, "", result, result.placement.mutation_counts())
+        write_table(draft / "mutations.tsv", *mutation_table(result))
+        clones = collapse(result)
+        (draft / "mutation_tree.nwk").write_text(collapsed_newick(clones), encoding="utf-8")
+        (draft / "mutation_tree.dot").write_text(collapsed_graphviz(clones), encoding="utf-8")
+        if result.trace:
+            write_table(draft / "trace.tsv", ("seconds", "log_likelihood"), result.trace)
+        if result.doublets or result.parameters.get("doublets"):
+            write_doublets(draft / "doublets.tsv", result, result.doublet_evidence)
+        if result.support is not None:
+            write_table(draft / "support.tsv", *support_table(result))
+            (draft / "tree_support.nwk").write_text(_support_newick(result), encoding="utf-8")
+        for name, write in (extras or {}).items():
+            write(draft / name)
+
+
+def load_result(folder: Path) -> dict[str, Any]:
+    """The fields of an `Inference`."""
+    summary = result_folder(folder).read_index()
+    lineage = read_lineage(folder, "", summary["files"])
+    try:
+        found = lineage | {key: summary[key] for key in _SUMMARY_FIELDS}
+        names = Inference(**found, mutation_nodes=np.empty(0, np.int32)).node_names
+        return found | _node_tables(folder, summary["files"], names, found["site_names"])
+    except InputError:
+        raise
+    except (KeyError, ValueError) as error:
+        raise InputError(
+            f"{folder}: its files do not agree with each other at {error}; run infer again"
+        ) from None
+
+
+def mutation_table(result: Inference) -> tuple[list[str], list[list[object]]]:
+    header = ["site", "status", "node", "n_cells", "second_node", "n_homozygous"]
+    names, sizes = [*result.node_names, ""], [*result.tree.sizes.tolist(), 0]
+    rows = []
+    for site, nodes in zip(result.site_names, result.mutation_nodes.T.tolist(), strict=True):
+        row: list[object] = [site, "absent" if nodes[0] == ABSENT else "placed"]
+        for node in nodes:
+            row += [names[node], sizes[node]]
+        rows.append(row)
+    return header[: len(rows[0])], rows
+
+
+def support_table(result: Inference) -> tuple[list[str], list[list[object]]]:
+    tree, support = result.tree, result.support
+    rows: list[list[object]] = [
+        [result.node_names[node], int(tree.sizes[node]), float(support[node])]
+        for node in range(tree.n_cells, tree.root)
+        if support is not None
+    ]
+    return ["node", "n_cells", "support"], rows
+
+
+def _support_newick(result: Inference) -> str:
+    labels = [*result.leaf_names, *(f"{row[2]:.3g}" for row in support_table(result)[1])]
+    tree = result.tree
+    return to_newick(tree.children, tree.root, labels, result.placement.mutation_counts())
+
+
+def _node_tables(
+    folder: Path, files: list[str], node_names: tuple[str, ...], site_names: tuple[str, ...]
+) -> dict[str, Any]:
+    number = {name: node for node, name in enumerate(node_names)} | {"": ABSENT}
+    by_site = {row["site"]: row for row in read_table(folder / "mutations.tsv", ("site", "node"))}
+    columns = [column for column in _NODE_COLUMNS if column in by_site[site_names[0]]]
+    nodes = [[number[by_site[site][column]] for site in site_names] for column in columns]
+    found: dict[str, Any] = {"mutation_nodes": np.array(nodes, dtype=np.int32)}
+    if "trace.tsv" in files:
+        rows = read_table(folder / "trace.tsv", ("seconds", "log_likelihood"))
+        found["trace"] = tuple((float(r["seconds"]), float(r["log_likelihood"])) for r in rows)
+    if "doublets.tsv" in files:
+        rows = read_table(folder / "doublets.tsv", ("evidence",))
+        found["doublet_evidence"] = tuple(float(row["evidence"]) for row in rows)
+    if "support.tsv" in files:
+        found["support"] = np.ones(len(node_names))
+        for row in read_table(folder / "support.tsv", ("node", "support")):
+            found["support"][number[row["node"]]] = float(row["support"])
+    return found

@@ -1,0 +1,96 @@
+"""ScisTree's text format: a keyword line, then a row of wild-type probabilities per site."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from scistree_bench.io.fields import (
+    DELIMITERS,
+    SPACES,
+    is_value,
+    name_problem,
+    read_grid,
+    split_fields,
+)
+from scistree_bench.io.text import TextFile
+from scistree_bench.io.values import as_probabilities, check_ternary
+from scistree_bench.model.arrays import Floats
+from scistree_bench.model.dataset import Dataset, named
+from scistree_bench.model.observations import Probabilities
+
+_KEYWORD = re.compile(r'\s*"?(HAPLOID|HAPLOTYPES|TERNARY)"?(?:[ \t;,]|$)')
+_LINES_ABOVE_HEADER = 50
+
+
+def find_scistree_header(file: TextFile) -> int | None:
+    lines = file.lines[:_LINES_ABOVE_HEADER]
+    return next((index for index, line in enumerate(lines) if _KEYWORD.match(line)), None)
+
+
+def read_scistree(file: TextFile, header: int) -> Dataset:
+    rows = [
+        index
+        for index in range(header + 1, len(file.lines))
+        if file.lines[index].lstrip(" \t;,")[:1] not in ("", "#")
+    ]
+    if not rows:
+        raise file.error(header, "no rows follow the header; add a row of probabilities per site")
+    delimiter = _delimiter(file.lines[rows[0]])
+    keyword, *rest = filter(None, split_fields(file.lines[header], _delimiter(file.lines[header])))
+    per_cell = 2 if keyword == "TERNARY" else 1
+    first_row = split_fields(file.lines[rows[0]], delimiter)
+    cell_names, has_site_names = rest[2:] or None, not is_value(first_row[0])
+
+    if rest:
+        if len(rest) < 2 or not all(re.fullmatch("[0-9]{1,18}", count) for count in rest[:2]):
+            raise file.error(header, f"write {keyword}, then the numbers of sites and of cells", 1)
+        n_sites, n_cells = int(rest[0]), int(rest[1])
+        has_site_names = has_site_names or cell_names is not None
+        n_in_first_row = len(first_row) - has_site_names
+        for column, what, stated, found in (
+            (1, "sites", n_sites, len(rows)),
+            (2, "cells", n_cells, len(cell_names or ()) or n_cells),
+        ):
+            if stated != found:
+                raise file.error(
+                    header,
+                    f"the header says {stated} {what} but the file has {found}; correct the "
+                    "header (sites first, then cells), or restore what is missing",
+                    column,
+                )
+        if not 0 < n_cells <= 2 * len(file.lines[rows[0]]):
+            raise file.error(
+                header,
+                f"the header says {n_cells} cells but line {rows[0] + 1} has {n_in_first_row} "
+                "values; correct the header (sites first, then cells)",
+                2,
+            )
+    else:
+        n_cells = max(1, (len(first_row) - has_site_names) // per_cell)
+    if cell_names and (bad_name := name_problem(cell_names, "cell")):
+        raise file.error(header, bad_name[1], 3 + bad_name[0])
+
+    grid = read_grid(file, rows, delimiter, per_cell * n_cells, has_names=has_site_names)
+    values = as_probabilities(grid.values, grid.refuse, file.path)
+    if per_cell == 2:
+        check_ternary(
+            values[:, 0::2],
+            values[:, 1::2],
+            lambda wrong, problem: grid.refuse(wrong.repeat(2, axis=1), problem),
+        )
+    states = [np.ascontiguousarray(values[:, state::per_cell].T) for state in range(per_cell)]
+    return named(Probabilities(*states), cell_names, grid.names("site"))
+
+
+def write_scistree(path: Path, wild_type: Floats) -> None:
+    """Without names, which both versions of ScisTree read. `wild_type` is cells x sites."""
+    n_cells, n_sites = wild_type.shape
+    np.savetxt(path, wild_type.T, fmt="%.7g", header=f"HAPLOID {n_sites} {n_cells}", comments="")
+
+
+def _delimiter(line: str) -> str:
+    """Spaces and tabs by the format, but a spreadsheet may have had its way."""
+    if ";" not in line and len(line.split()) > 1 + line.count(", "):
+        return "\t" if "\t" in line and " " not in line else SPACES
+    return next((each for each in DELIMITERS[1:] if each in line), SPACES)

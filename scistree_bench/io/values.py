@@ -1,0 +1,99 @@
+"""From a matrix of numbers, whatever file it came from, to checked observations."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints, compact_counts
+from scistree_bench.model.errors import InputError
+from scistree_bench.model.observations import MISSING_CALL
+
+log = logging.getLogger(__name__)
+
+KINDS = ("probabilities", "reads", "calls")
+MAX_READS = 2**31 - 1
+_MOSTLY = 0.9
+_ROUNDING_SLACK = 1e-3
+
+# Raises, naming the first flagged entry's place and value, followed by the text given.
+Refuse: TypeAlias = Callable[[Flags, str], None]
+
+
+def guess_kind(values: NDArray[Any], source: object) -> str:
+    """Whole numbers are calls and fractions are probabilities, which read the other way round:
+    there 1 means wild type. So a few fractions among whole numbers decide nothing."""
+    if values.dtype.kind != "f":
+        return "calls"
+    known = int(np.count_nonzero(~np.isnan(values) & ~_is_missing_code(values)))
+    fractions = (values != np.rint(values)) & ~np.isnan(values)
+    n_fractions = int(np.count_nonzero(fractions))
+    if n_fractions == 0:
+        return "calls"
+    if n_fractions < (1 - _MOSTLY) * known:
+        row, column = np.unravel_index(fractions.argmax(), values.shape)
+        raise InputError(
+            f"{source}: most values are whole numbers, but row {row + 1}, column {column + 1} of "
+            f"the values is {values[row, column]:g}. Correct it if these are hard calls, or give "
+            "--kind probabilities if each value is the probability of the wild type"
+        )
+    return "probabilities"
+
+
+def as_calls(values: NDArray[Any], refuse: Refuse) -> Genotypes:
+    missing = np.isnan(values) | _is_missing_code(values)
+    refuse(
+        ~(missing | (values == 0) | (values == 1) | (values == 2)),
+        "is not a call; use 0 (wild type), 1 (mutant), 2 (homozygous), and 3, -1 or NA for missing",
+    )
+    calls = np.where(missing, 0, values).astype(np.int8)
+    calls[missing] = MISSING_CALL
+    return calls
+
+
+def as_probabilities(values: NDArray[Any], refuse: Refuse, source: object) -> Floats:
+    values = np.asarray(values, dtype=float)
+    outside = (values < 0) | (values > 1)
+    if not outside.any():
+        return values
+    refuse(
+        outside & ~_is_missing_code(values),
+        "is not a probability; use a number from 0 to 1, or NA for missing",
+    )
+    log.warning("%s: %d values of -1 or 3 are taken as missing", source, outside.sum())
+    return np.where(outside, np.nan, values)
+
+
+def check_ternary(wild_type: Floats, heterozygous: Floats, refuse: Refuse) -> None:
+    refuse(
+        wild_type + heterozygous > 1 + _ROUNDING_SLACK,
+        "and the next value add up to more than 1; give P(genotype 0), then P(genotype 1)",
+    )
+
+
+def as_counts(values: NDArray[Any], refuse: Refuse) -> Ints:
+    """A missing count is no reads."""
+    if values.dtype.kind == "f":
+        values = np.where(np.isnan(values), 0, values)
+        refuse(values != np.rint(values), "is not a read count; use whole numbers")
+    refuse(values < 0, "has a negative read count; use 0 or NA where there are no reads")
+    if values.dtype.kind == "f" or values.dtype.itemsize >= 4:
+        refuse(values > MAX_READS, f"is not a read count; the limit is {MAX_READS:,}")
+    return compact_counts(values)
+
+
+def refuse_in_array(source: object, values: NDArray[Any]) -> Refuse:
+    def refuse(wrong: Flags, problem: str) -> None:
+        if wrong.any():
+            row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+            raise InputError(
+                f"{source}, row {row + 1}, column {column + 1}: {values[row, column]} {problem}"
+            )
+
+    return refuse
+
+
+def _is_missing_code(values: NDArray[Any]) -> Flags:
+    return np.asarray((values == -1) | (values == 3))

@@ -1,0 +1,103 @@
+"""Runs any method, and completes its answer in the same way for all."""
+
+import dataclasses
+import logging
+from typing import Any
+
+import numpy as np
+
+from scistree_bench.engine.placement import place_genotypes, place_mutations
+from scistree_bench.methods.contract import Estimate, Method, Problem
+from scistree_bench.methods.usage import Meter, Usage
+from scistree_bench.model.errors import InputError, MethodFailed, MethodUnavailable
+from scistree_bench.model.evidence import is_ternary
+from scistree_bench.model.lineage import Inference
+from scistree_bench.model.memory import require_memory
+from scistree_bench.model.perfect_phylogeny import perfect_phylogeny
+
+log = logging.getLogger(__name__)
+
+_RELEVANT_ERRORS = {
+    "reads": ("prior", "ado", "seq_error"),
+    "likelihoods": ("prior",),
+    "calls": ("fp", "fn"),
+}
+
+
+def check_ready(name: str, method: Method, problem: Problem) -> None:
+    """Raises, before any work, what is known to stop this method on this problem."""
+    data, ternary = problem.data, is_ternary(problem.data.observations, problem.errors)
+    if remedy := method.missing():
+        raise MethodUnavailable(f"method {name} is not installed: {remedy}")
+    if ternary and not method.handles_ternary:
+        raise MethodUnavailable(f"method {name} cannot call ternary genotypes; use spr or nni")
+    if problem.start is not None and not method.uses_start_tree:
+        raise InputError(f"method {name} takes no start tree; use spr, nni or place")
+    evidence_bytes = (18 if ternary else 10) * data.n_cells * data.n_sites
+    require_memory(
+        evidence_bytes + method.memory_needed(problem),
+        f"{name} on {data.n_cells:,} cells x {data.n_sites:,} sites",
+    )
+
+
+def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage]:
+    """The usage covers the search and the calling of genotypes, but no conversion of the input."""
+    check_ready(name, method, problem)
+    if not (problem.evidence.log_odds > 0).any():
+        log.warning("no entry favours a mutation, so the data say nothing about the tree")
+    if method.takes == "calls":
+        _ = problem.calls
+
+    meter = Meter()
+    estimate = method.fit(problem)
+    found = _completed(name, estimate, problem)
+    usage = estimate.usage or meter.read()
+    if estimate.details.get("timed_out"):
+        log.warning("the time limit ended the search; this is the best tree so far")
+    inference = Inference(
+        method=name,
+        cell_names=problem.data.cell_names,
+        site_names=problem.data.site_names,
+        seconds=usage.seconds,
+        parameters=_parameters(method, problem),
+        details=estimate.details,
+        trace=estimate.trace,
+        **found,
+    )
+    return inference, usage
+
+
+def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any]:
+    tree, genotypes, data = estimate.tree, estimate.genotypes, problem.data
+    if genotypes is not None:
+        genotypes = np.asarray(genotypes, dtype=np.int8)
+        if genotypes.shape != (data.n_cells, data.n_sites):
+            raise MethodFailed(f"method {name} gave genotypes of shape {genotypes.shape}")
+        tree = tree or perfect_phylogeny(genotypes)
+    if tree is None or tree.n_cells != data.n_cells:
+        raise MethodFailed(f"method {name} gave neither a tree of all cells nor genotypes")
+
+    placement, log_likelihood = place_mutations(problem.evidence, tree, problem.threads)
+    if genotypes is None:
+        genotypes = placement.genotypes()
+    else:
+        placement = place_genotypes(genotypes, tree)
+    return {
+        "tree": tree,
+        "genotypes": genotypes,
+        "mutation_nodes": placement.nodes,
+        "log_likelihood": log_likelihood,
+    }
+
+
+def _parameters(method: Method, problem: Problem) -> dict[str, Any]:
+    options = dataclasses.asdict(method) if dataclasses.is_dataclass(method) else {}
+    relevant = _RELEVANT_ERRORS.get(problem.data.kind, ())
+    return {
+        **options,
+        **{key: getattr(problem.errors, key) for key in relevant},
+        "ternary": problem.evidence.ternary,
+        "seed": problem.seed,
+        "threads": problem.threads,
+        "time_limit": problem.time_limit,
+    }

@@ -1,0 +1,26 @@
+"""Array types, and slices that keep temporaries small."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+Nodes: TypeAlias = NDArray[np.int32]
+Genotypes: TypeAlias = NDArray[np.int8]
+
+_ENTRIES_PER_SLICE = 1 << 14
+
+
+def row_slices(n_rows: int, n_columns: int, entries: int = _ENTRIES_PER_SLICE) -> Iterator[slice]:
+    step = max(1, entries // max(1, n_columns))
+    for start in range(0, n_rows, step):
+        yield slice(start, min(start + step, n_rows))
+
+
+def compact_counts(counts: NDArray[Any]) -> Ints:
+    """Non-negative whole numbers in the smallest type that holds them."""
+    return np.ascontiguousarray(counts, dtype=np.min_scalar_type(int(counts.max(initial=0))))

@@ -1,0 +1,78 @@
+"""Observations with the names of their cells and sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from scistree_bench.model.arrays import Ints
+from scistree_bench.model.errors import InputError
+from scistree_bench.model.observations import Observations
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """What a method may see. Made by `read` and `simulate`."""
+
+    observations: Observations
+    cell_names: tuple[str, ...]
+    site_names: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        if self.observations.shape != (self.n_cells, self.n_sites):
+            raise ValueError("the names do not match the shape of the observations")
+        if not self.n_cells or not self.n_sites:
+            raise InputError("the data must have at least one cell and one site")
+
+    def __repr__(self) -> str:
+        return f"<Dataset: {self.describe()}>"
+
+    @property
+    def n_cells(self) -> int:
+        return len(self.cell_names)
+
+    @property
+    def n_sites(self) -> int:
+        return len(self.site_names)
+
+    @property
+    def kind(self) -> str:
+        return self.observations.kind
+
+    def describe(self) -> str:
+        share = float(self.observations.missing().mean())
+        missing = f"{share:.0%}" if share == 0 or share >= 0.005 else "under 1%"
+        return (
+            f"{self.n_cells:,} cells x {self.n_sites:,} sites, "
+            f"{self.observations.describe()}, {missing} missing"
+        )
+
+
+def named(
+    observations: Observations,
+    cell_names: Sequence[str] | None = None,
+    site_names: Sequence[str] | None = None,
+) -> Dataset:
+    """Cells and sites without names are numbered from 1."""
+    n_cells, n_sites = observations.shape
+    return Dataset(
+        observations,
+        numbered(n_cells) if cell_names is None else tuple(cell_names),
+        numbered(n_sites) if site_names is None else tuple(site_names),
+    )
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return tuple(str(number) for number in range(1, count + 1))
+
+
+def subset(data: Dataset, cells: Ints | None = None, sites: Ints | None = None) -> Dataset:
+    cells = np.arange(data.n_cells) if cells is None else cells
+    sites = np.arange(data.n_sites) if sites is None else sites
+    matrices = [getattr(data.observations, field.name) for field in fields(data.observations)]
+    chosen = [m if m is None else m.take(cells, axis=-2).take(sites, axis=-1) for m in matrices]
+    return Dataset(
+        type(data.observations)(*chosen),
+        tuple(data.cell_names[cell] for cell in cells),
+        tuple(data.site_names[site] for site in sites),
+    )

@@ -1,0 +1,100 @@
+"""A tree with genotypes, whether true or inferred."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from scistree_bench.model.arrays import Flags, Floats, Genotypes, Nodes
+from scistree_bench.model.placement import Placement
+from scistree_bench.model.tree import Tree
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Lineage:
+    """Leaf i of the tree and row i of the genotypes belong to cell i.
+
+    A doublet has two: that one, and for `doublets[k]` also number n_cells + k.
+    """
+
+    cell_names: tuple[str, ...]
+    site_names: tuple[str, ...]
+    tree: Tree
+    genotypes: Genotypes
+    doublets: tuple[int, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.n_cells:,} cells x {self.n_sites:,} sites>"
+
+    @property
+    def n_cells(self) -> int:
+        return len(self.cell_names)
+
+    @property
+    def n_sites(self) -> int:
+        return len(self.site_names)
+
+    @cached_property
+    def leaf_names(self) -> tuple[str, ...]:
+        """The cells' names, with `.1` and `.2` added for the halves of a doublet."""
+        joint, taken = ".", set(self.cell_names)
+        while any(self.cell_names[c] + joint + half in taken for c in self.doublets for half in "12"):
+            joint += "."
+        names = list(self.cell_names)
+        for cell in self.doublets:
+            names[cell] += f"{joint}1"
+            names.append(f"{self.cell_names[cell]}{joint}2")
+        return tuple(names)
+
+    @cached_property
+    def node_names(self) -> tuple[str, ...]:
+        """The leaves' names, then `node1` and so on."""
+        inner = range(1, self.tree.n_nodes - self.tree.n_cells + 1)
+        prefix = unused_prefix("node", self.leaf_names)
+        return (*self.leaf_names, *(f"{prefix}{number}" for number in inner))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Truth(Lineage):
+    """What a simulation made. `breaks_infinite_sites` has a flag per site."""
+
+    breaks_infinite_sites: Flags
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Inference(Lineage):
+    """What a method found. `details` holds its own figures, such as the moves it evaluated."""
+
+    method: str
+    mutation_nodes: Nodes
+    log_likelihood: float
+    seconds: float
+    parameters: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    trace: tuple[tuple[float, float], ...] = ()
+    doublet_evidence: tuple[float, ...] = ()
+    support: Floats | None = None
+
+    @property
+    def placement(self) -> Placement:
+        return Placement(self.tree, self.mutation_nodes)
+
+
+def merge_halves(genotypes: Genotypes, doublets: Iterable[int]) -> Genotypes:
+    """A row per cell as it was sequenced: a doublet is heterozygous where its halves differ."""
+    cells = list(doublets)
+    if not cells:
+        return genotypes
+    merged, second = genotypes[: -len(cells)].copy(), genotypes[-len(cells) :]
+    merged[cells] = np.where(merged[cells] == second, second, 1)
+    return merged
+
+
+def unused_prefix(prefix: str, names: Iterable[str]) -> str:
+    """One that, with a number added, can be none of the names, even to a case-blind reader."""
+    taken = {name.lower().rstrip("0123456789") for name in names}
+    while prefix in taken:
+        prefix += "-"
+    return prefix

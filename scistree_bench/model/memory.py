@@ -1,0 +1,40 @@
+"""Refusing early what cannot fit."""
+
+from pathlib import Path
+
+from scistree_bench.model.errors import InputError
+
+MAX_CELLS = 10_000_000
+MAX_SITES = 50_000_000
+_NOT_WORTH_ASKING = 1 << 27
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def available_memory() -> int:
+    import psutil
+
+    limits = [psutil.virtual_memory().available]
+    for path in map(Path, _CONTAINER_LIMITS):
+        try:
+            limits.append(int(path.read_text()))
+        except (OSError, ValueError):
+            continue
+    return int(min(limits))
+
+
+def require_memory(n_bytes: float, work: str, remedy: str = "use fewer cells or sites") -> None:
+    if n_bytes > _NOT_WORTH_ASKING and n_bytes > (available := available_memory()):
+        raise InputError(
+            f"{work} needs about {n_bytes / 1e9:,.1f} GB of memory and {available / 1e9:,.1f} GB "
+            f"are free; {remedy}, or a larger machine"
+        )
+
+
+def require_matrix(n_cells: int, n_sites: int, bytes_per_entry: float, work: str) -> None:
+    work = f"{work} {n_cells:,} cells x {n_sites:,} sites"
+    if n_cells > MAX_CELLS or n_sites > MAX_SITES:
+        raise InputError(
+            f"{work} passes the limit of {MAX_CELLS:,} cells and {MAX_SITES:,} sites; "
+            "check the shape, or use a subset"
+        )
+    require_memory(bytes_per_entry * n_cells * n_sites, work)

@@ -1,0 +1,147 @@
+"""Rooted trees as parent arrays."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scistree_bench.model.arrays import Flags, Ints, Nodes
+
+
+class Tree:
+    """A rooted tree over cells 0 to n_cells - 1, which are its leaves. Polytomies are allowed.
+
+    `parent[node]` is -1 at the root. The constructor takes any numbering of the inner nodes and
+    drops those with fewer than two children. It then numbers them in postorder, with children in
+    the order of their lowest cell, so equal trees have equal arrays and the root comes last.
+    """
+
+    def __init__(self, parent: ArrayLike, n_cells: int) -> None:
+        self.n_cells = n_cells
+        self.parent: Nodes = _canonical_parents(np.asarray(parent).tolist(), n_cells)
+        self.parent.flags.writeable = False
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and np.array_equal(self.parent, other.parent)
+
+    def __hash__(self) -> int:
+        return hash(self.parent.tobytes())
+
+    def __repr__(self) -> str:
+        return f"<Tree of {self.n_cells} cells and {self.n_nodes} nodes>"
+
+    @property
+    def n_nodes(self) -> int:
+        return len(self.parent)
+
+    @property
+    def root(self) -> int:
+        return self.n_nodes - 1
+
+    @cached_property
+    def children(self) -> list[list[int]]:
+        return _ordered_children(self.parent.tolist(), self.n_cells)
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The number of cells below each node."""
+        return self.sum_below((np.arange(self.n_nodes) < self.n_cells).astype(int))
+
+    @cached_property
+    def first_rank(self) -> Ints:
+        """With the cells drawn left to right, the position of each node's leftmost cell."""
+        first, sizes = [0] * self.n_nodes, self.sizes.tolist()
+        for node in range(self.root, self.n_cells - 1, -1):
+            position = first[node]
+            for child in self.children[node]:
+                first[child] = position
+                position += sizes[child]
+        return np.array(first)
+
+    def sum_below(self, values: Ints) -> Ints:
+        """For each node, the sum of the nodes' values over its subtree."""
+        sums = values.tolist()
+        for node, above in enumerate(self.parent[:-1].tolist()):
+            sums[above] += sums[node]
+        return np.array(sums)
+
+    def sum_above(self, values: Ints) -> Ints:
+        """For each node, the sum of the nodes' values from the root down to it."""
+        sums, parent = values.tolist(), self.parent.tolist()
+        for node in range(self.root - 1, -1, -1):
+            sums[node] += sums[parent[node]]
+        return np.array(sums)
+
+    def membership(self, nodes: Ints, cells: slice = slice(None)) -> Flags:
+        """Cells x nodes: whether the cell lies below the node. Node -1 has no cells."""
+        rank = self.first_rank[: self.n_cells][cells].astype(np.uint32)
+        size = np.where(nodes >= 0, self.sizes[nodes], 0).astype(np.uint32)
+        # Ranks left of the node wrap round to huge numbers.
+        return rank[:, None] - self.first_rank[nodes].astype(np.uint32) < size
+
+    def restricted_to(self, cells: Sequence[int] | Ints) -> "Tree":
+        """The tree of these cells alone, numbered in the order given."""
+        others = np.setdiff1d(np.arange(self.n_nodes), cells)
+        old_of_new = np.concatenate([np.asarray(cells, dtype=int), others])
+        new_of_old = np.append(np.argsort(old_of_new), -1)
+        return Tree(new_of_old[self.parent[old_of_new]], len(cells))
+
+    def resolved(self) -> "Tree":
+        """A binary tree with all of this tree's clades. Polytomies become balanced."""
+        if self.n_nodes == 2 * self.n_cells - 1:
+            return self
+        parent = self.parent.tolist()
+        for node in range(self.n_cells, self.n_nodes):
+            waiting = list(self.children[node])
+            for first in range(0, 2 * len(waiting) - 4, 2):
+                parent[waiting[first]] = parent[waiting[first + 1]] = len(parent)
+                waiting.append(len(parent))
+                parent.append(node)
+        return Tree(parent, self.n_cells)
+
+
+def rooted_at(parent: ArrayLike, outgroup: int, n_cells: int) -> Tree:
+    """Root a tree at a leaf that is no cell, such as the unmutated ancestor, and drop that leaf."""
+    parents = np.asarray(parent).tolist()
+    below, node = -1, outgroup
+    while node >= 0:
+        parents[node], below, node = below, node, parents[node]
+    return Tree(parents, n_cells)
+
+
+def _ordered_children(parent: list[int], n_cells: int) -> list[list[int]]:
+    """Children in the order of their lowest cell; branches without a cell are left out."""
+    children: list[list[int]] = [[] for _ in parent]
+    for node in range(n_cells):
+        while (above := parent[node]) >= 0:
+            children[above].append(node)
+            if len(children[above]) > 1:
+                break
+            node = above
+    return children
+
+
+def _canonical_parents(parent: list[int], n_cells: int) -> Nodes:
+    if not 1 <= n_cells <= len(parent) or parent.count(-1) != 1:
+        raise ValueError("a tree needs at least one cell and exactly one root")
+    if any(above != -1 and not n_cells <= above < len(parent) for above in parent):
+        raise ValueError("a node's parent must be an inner node of the tree")
+    children = _ordered_children(parent, n_cells)
+    reverse_postorder, waiting = [], [parent.index(-1)]
+    while waiting:
+        reverse_postorder.append(waiting.pop())
+        waiting.extend(children[reverse_postorder[-1]])
+    if sum(node < n_cells for node in reverse_postorder) != n_cells:
+        raise ValueError("the parents form a cycle")
+
+    renumbered, new_parent = list(range(len(parent))), [-1] * n_cells
+    for node in reversed(reverse_postorder):
+        if len(children[node]) == 1:
+            renumbered[node] = renumbered[children[node][0]]
+        elif children[node]:
+            renumbered[node] = len(new_parent)
+            for child in children[node]:
+                new_parent[renumbered[child]] = len(new_parent)
+            new_parent.append(-1)
+    return np.array(new_parent, dtype=np.int32)

@@ -1,0 +1,121 @@
+"""The move kernels against brute force, exactly, on every instruction set."""
+
+import numpy as np
+import pytest
+
+from scistree_bench.engine.climber import Climber, instruction_sets
+from scistree_bench.engine.fixed_point import LARGEST_SUM, choose_fixed_point
+from scistree_bench.engine.progress import Progress
+from scistree_bench.engine.workers import Workers
+from scistree_bench.model.evidence import Evidence
+
+import reference
+from support import ladder, random_evidence, random_tree
+
+SHAPES = [(3, 1), (5, 3), (8, 15), (9, 16), (10, 17), (11, 70)]
+
+
+@pytest.fixture(params=instruction_sets(), autouse=True)
+def _every_instruction_set(request, monkeypatch):
+    monkeypatch.setenv("SCISTREE_BENCH_SIMD", request.param)
+
+
+def loaded(evidence, tree, **options):
+    climber = Climber(evidence, Workers(1), Progress(), **options)
+    climber.load(tree.parent)
+    climber.sort_sites()
+    climber.load(tree.parent)
+    climber.scouts[0].reset()
+    fixed = climber.fixed_point
+    rounded = np.rint(np.clip(evidence.log_odds, -fixed.cap, fixed.cap) * fixed.scale)
+    return climber, rounded.astype(np.int64)
+
+
+@pytest.mark.parametrize("n_planes", [1, 2])
+@pytest.mark.parametrize(("n_cells", "n_sites"), SHAPES)
+@pytest.mark.parametrize("noise", [0.5, 4.0])
+def test_every_move_scores_as_brute_force_and_within_its_bounds(n_cells, n_sites, n_planes, noise):
+    rng = np.random.default_rng([n_cells, n_planes])
+    evidence = random_evidence(rng, n_cells, n_sites, n_planes, noise)
+    tree = ladder(n_cells) if n_cells == 9 else random_tree(rng, n_cells)
+    climber, log_odds = loaded(evidence, tree, bound=False)
+    parent = tree.parent.tolist()
+    below = reference.cells_below(parent, n_cells)
+    assert climber.tree.score == reference.best_gain(log_odds, parent)
+
+    for node in rng.permutation(tree.n_nodes):
+        scores, subtree_bounds, outside_bounds = climber.scouts[0].survey(node)
+        targets = reference.spr_targets(parent, n_cells, node)
+        assert np.flatnonzero(scores >= 0).tolist() == targets
+        for target in targets:
+            score = reference.best_gain(log_odds, reference.regrafted(parent, node, target))
+            assert scores[target] == score
+            for other, cells in enumerate(below):
+                if below[target] <= cells and not cells & below[node]:
+                    assert subtree_bounds[other] >= score
+                if below[node] < cells and not below[target] <= cells:
+                    assert outside_bounds[other] >= score
+
+
+@pytest.mark.parametrize("n_planes", [1, 2])
+def test_nni_looks_only_at_the_uncle(n_planes):
+    rng = np.random.default_rng(n_planes)
+    tree = random_tree(rng, 10)
+    evidence = random_evidence(rng, 10, 21, n_planes)
+    climber, log_odds = loaded(evidence, tree, nni_only=True, bound=False)
+    parent = tree.parent.tolist()
+    for node in range(tree.n_nodes):
+        scores = climber.scouts[0].survey(node)[0]
+        assert {target: scores[target] for target in np.flatnonzero(scores >= 0)} == {
+            target: reference.best_gain(log_odds, reference.regrafted(parent, node, target))
+            for target in reference.nni_targets(parent, 10, node)
+        }
+
+
+@pytest.mark.parametrize("n_planes", [1, 2])
+def test_cached_rows_stay_true_through_kept_and_undone_moves(n_planes):
+    rng = np.random.default_rng(5)
+    evidence = random_evidence(rng, 12, 40, n_planes)
+    climber, log_odds = loaded(evidence, random_tree(rng, 12), bound=False)
+    fresh = Climber(evidence, Workers(1), Progress(), bound=False)
+    tree, n_kept = climber.tree, 0
+    for _ in range(300):
+        before = tree.score
+        node, target = rng.integers(tree.n_nodes, size=(2, 1), dtype=np.int32)
+        kept = tree.try_moves(node, target, np.zeros(tree.n_nodes, dtype=np.uint8))
+        n_kept += kept
+        assert tree.score > before if kept else tree.score == before
+
+        tree.traverse()
+        fresh.load(tree.parents())
+        surveys = []
+        for scout in (climber.scouts[0], fresh.scouts[0]):
+            scout.reset()
+            surveys.append(scout.survey(node[0]))
+        np.testing.assert_array_equal(*surveys)
+    assert n_kept > 5
+    assert tree.score == reference.best_gain(log_odds, tree.parents().tolist())
+
+
+@pytest.mark.parametrize("n_planes", [1, 2])
+@pytest.mark.parametrize("size", [10, 3e4, 1e12])
+def test_huge_log_odds_do_not_overflow(n_planes, size):
+    rng = np.random.default_rng(1)
+    signs = rng.choice([-1.0, 1.0], size=(n_planes, 8, 20))
+    signs[..., 0], signs[..., 1] = 1, -1
+    tree = random_tree(rng, 8)
+    climber, log_odds = loaded(Evidence(size * signs), tree, bound=False)
+    parent = tree.parent.tolist()
+    assert np.abs(log_odds).sum(axis=(0, 1)).max() <= LARGEST_SUM
+    for node in range(tree.root):
+        scores = climber.scouts[0].survey(node)[0]
+        for target in reference.spr_targets(parent, 8, node):
+            moved = reference.regrafted(parent, node, target)
+            assert scores[target] == reference.best_gain(log_odds, moved)
+
+
+def test_a_few_deep_entries_do_not_coarsen_the_rest():
+    log_odds = np.full((1, 200, 3), 2.0)
+    log_odds[0, :100, 0] = 36_000
+    assert choose_fixed_point(log_odds).scale >= 1024
+    assert choose_fixed_point(log_odds).cap >= 2000

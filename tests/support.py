@@ -1,0 +1,54 @@
+"""Random inputs and the way to outside data, for all tests."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from scistree_bench.model.evidence import Evidence
+from scistree_bench.model.tree import Tree
+
+REPOSITORY = Path(__file__).resolve().parents[1]
+SHARED = Path(os.environ.get("SCISTREE_BENCH_SHARED", REPOSITORY.parent / "shared"))
+COMMAND = str(Path(sys.executable).with_name("scistree-bench"))
+AWKWARD_NAMES = ["007", "NA", "a(b)", "it's", "<b>", "Zelle é1", "a_b", 'say "x", y', "=1+1", "#1"]
+
+
+def shared(relative):
+    path = SHARED / relative
+    if not path.exists():
+        pytest.skip(f"outside data is absent: {path}")
+    return path
+
+
+def run_command(*arguments, **options):
+    return subprocess.run(
+        [COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300, **options
+    )
+
+
+def random_tree(rng, n_cells, most_children=2):
+    parent, free = [-1] * n_cells, list(range(n_cells))
+    while len(free) > 1:
+        for _ in range(min(len(free), rng.integers(2, most_children + 1))):
+            parent[free.pop(rng.integers(len(free)))] = len(parent)
+        free.append(len(parent))
+        parent.append(-1)
+    return Tree(parent, n_cells)
+
+
+def ladder(n_cells):
+    inner = range(n_cells, 2 * n_cells - 1)
+    return Tree([n_cells, *inner, *inner[1:], -1], n_cells)
+
+
+def random_evidence(rng, n_cells, n_sites, n_planes=1, noise=2.0, missing=0.3):
+    """A tree's signal under noise, in eighths, which the fixed point holds exactly."""
+    tree = random_tree(rng, n_cells)
+    first, second = (tree.membership(rng.integers(tree.n_nodes, size=n_sites)) for _ in range(2))
+    signal = np.where(np.stack([first, first & second])[:n_planes], 2.0, -2.0)
+    log_odds = np.round(8 * (signal + noise * rng.normal(size=signal.shape))) / 8
+    return Evidence(log_odds * (rng.random((n_cells, n_sites)) > missing))
