@@ -1,0 +1,1 @@
+"""Simulators in parts that compose: a tree, mutations on it, an observation, added noise."""

@@ -3,9 +3,11 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 
 from scistree_bench.model.evidence import Evidence
@@ -52,3 +54,42 @@ def random_evidence(rng, n_cells, n_sites, n_planes=1, noise=2.0, missing=0.3):
     signal = np.where(np.stack([first, first & second])[:n_planes], 2.0, -2.0)
     log_odds = np.round(8 * (signal + noise * rng.normal(size=signal.shape))) / 8
     return Evidence(log_odds * (rng.random((n_cells, n_sites)) > missing))
+
+
+def small_vcf(keys, *records, samples=("a", "b", "c"), alt="C"):
+    """Each record is a list of the samples' fields."""
+    lines = [
+        "##fileformat=VCFv4.2",
+        "##contig=<ID=1>",
+        '##FORMAT=<ID=GT,Number=1,Type=String,Description="">',
+        '##FORMAT=<ID=AD,Number=R,Type=Integer,Description="">',
+        '##FORMAT=<ID=PL,Number=G,Type=Integer,Description="">',
+        '##FORMAT=<ID=GL,Number=G,Type=Float,Description="">',
+        "\t".join(["#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT", *samples]),
+    ]
+    for position, fields in enumerate(records, 1):
+        lines.append("\t".join([f"1\t{position}\t.\tA\t{alt}\t.\tPASS\t.\t{keys}", *fields]))
+    return "\n".join(lines) + "\n"
+
+
+def require(method):
+    """Skip if the method is not installed, unless this is a run that must have the peers."""
+    if remedy := method.missing():
+        must_have = os.environ.get("SCISTREE_BENCH_REQUIRE_PEERS") and not method.caveat
+        (pytest.fail if must_have else pytest.skip)(f"not installed: {remedy}")
+    return method
+
+
+def wait_until(condition, what, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting until {what}"
+        time.sleep(0.05)
+    return value
+
+
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -1,5 +1,11 @@
 from scistree_bench.model.arrays import Floats, Nodes
 
 def place_sites(
-    start: int, stop: int, log_odds: Floats, parent: Nodes, nodes: Nodes, gains: Floats
+    start: int,
+    stop: int,
+    log_odds: Floats,
+    parent: Nodes,
+    n_hidden: int,
+    nodes: Nodes,
+    gains: Floats,
 ) -> None: ...

@@ -15,12 +15,14 @@ def place_sites(
     int stop,
     const double[:, :, ::1] log_odds,
     const int32_t[::1] parent,
+    int n_hidden,
     int32_t[:, ::1] nodes,
     double[::1] gains,
 ):
     """Fill `nodes` (planes x sites, -1 for absent) and `gains` for the sites from start to stop.
 
     Children come before their parents. Of equal placements the first in that order wins.
+    The last `n_hidden` leaves of binary evidence add to their ancestors but take no mutation.
     """
     cdef int n_inner = parent.shape[0] - log_odds.shape[1], chunk, first, n_sites
     cdef bint ternary = log_odds.shape[0] == 2
@@ -38,12 +40,15 @@ def place_sites(
                 second_nodes[:, :] = -1
                 _place_ternary(log_odds, parent, first, n_sites, sums, second_nodes, nodes, gains)
             else:
-                _place_binary(log_odds[0], parent, first, n_sites, sums[0], nodes[0], gains)
+                _place_binary(
+                    log_odds[0], parent, n_hidden, first, n_sites, sums[0], nodes[0], gains
+                )
 
 
 cdef void _place_binary(
     const double[:, ::1] log_odds,
     const int32_t[::1] parent,
+    int n_hidden,
     int first,
     int n_sites,
     double[:, ::1] sums,
@@ -56,10 +61,11 @@ cdef void _place_binary(
     cdef double *best = &gains[first]
     for node in range(parent.shape[0]):
         below = &log_odds[node, first] if node < n_cells else &sums[node - n_cells, 0]
-        for site in range(n_sites):
-            if below[site] > best[site]:
-                best[site] = below[site]
-                nodes[first + site] = node
+        if not n_cells - n_hidden <= node < n_cells:
+            for site in range(n_sites):
+                if below[site] > best[site]:
+                    best[site] = below[site]
+                    nodes[first + site] = node
         if parent[node] >= 0:
             above = &sums[parent[node] - n_cells, 0]
             for site in range(n_sites):

@@ -1,7 +1,7 @@
 """Start trees by neighbour joining, rooted by the unmutated ancestor."""
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from scistree_bench.engine._joining import NeighbourJoiner, fill_signals
 from scistree_bench.engine.progress import Progress
@@ -16,6 +16,7 @@ _SITES_PER_CHUNK = 1024
 _TABLE_STEPS_PER_UNIT = 512
 _TABLE_REACH = 7
 _OPERATIONS_PER_CALL = 1 << 33
+_LIBRARIES = ThreadpoolController()
 
 
 def neighbour_joining(
@@ -48,7 +49,7 @@ def hamming_distances(
     table = np.rint(_FULL_SIGNAL * shape).astype(np.float32)
 
     agreement = np.zeros((n_taxa, n_taxa))
-    with threadpool_limits(threads, user_api="blas"):
+    with _LIBRARIES.limit(limits=threads, user_api="blas"):
         for first in range(0, evidence.n_sites, _SITES_PER_CHUNK):
             progress.report(f"distances: site {first:,} of {evidence.n_sites:,}")
             width = min(_SITES_PER_CHUNK, evidence.n_sites - first)

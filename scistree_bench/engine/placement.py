@@ -1,34 +1,57 @@
 """Scoring and mutation placement on any rooted tree."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from scistree_bench.engine._placement import place_sites
 from scistree_bench.engine.workers import Workers
-from scistree_bench.model.arrays import Genotypes
+from scistree_bench.model.arrays import Floats, Genotypes, Nodes
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.placement import Placement
 from scistree_bench.model.tree import Tree
 
 
-def place_mutations(evidence: Evidence, tree: Tree, threads: int = 1) -> tuple[Placement, float]:
+def place_mutations(
+    evidence: Evidence, tree: Tree, threads: int = 1, doublets: Sequence[int] = ()
+) -> tuple[Placement, float]:
     """The best placement and its log-likelihood, in O(cells x sites).
 
     A node is preferred to an equally good ancestor, and no mutation to one that gains nothing.
+    A doublet has two leaves, as in `Lineage`, and shows a mutation if either has it.
     """
-    if tree.n_cells != evidence.n_cells:
+    nodes, gains = best_branches(evidence, tree, threads, doublets)
+    return Placement(tree, nodes), evidence.wild_type_score + math.fsum(gains.tolist())
+
+
+def best_branches(
+    evidence: Evidence, tree: Tree, threads: int = 1, doublets: Sequence[int] = ()
+) -> tuple[Nodes, Floats]:
+    """The nodes of `place_mutations`, and what each site gains over having no mutant cell."""
+    if tree.n_cells != evidence.n_cells + len(doublets):
         raise ValueError("the tree and the evidence differ in their number of cells")
-    nodes = np.empty((len(evidence.log_odds), evidence.n_sites), dtype=np.int32)
+    log_odds, parent, n_hidden = evidence.log_odds, tree.parent, len(doublets)
+    if n_hidden:
+        # Both halves get the doublet's evidence; a hidden leaf takes one copy back where they meet.
+        shared = log_odds[:, list(doublets)]
+        log_odds = np.ascontiguousarray(np.concatenate([log_odds, shared, -shared], axis=1))
+        second_halves = enumerate(doublets, start=evidence.n_cells)
+        meeting = [tree.common_ancestor(cell, half) for half, cell in second_halves]
+        parent = np.insert(parent, tree.n_cells, meeting)
+        parent[:-1] += n_hidden
+
+    nodes = np.empty((len(log_odds), evidence.n_sites), dtype=np.int32)
     gains = np.empty(evidence.n_sites)
     with Workers(threads) as workers:
         workers.run(
             lambda _, start, stop: place_sites(
-                start, stop, evidence.log_odds, tree.parent, nodes, gains
+                start, stop, log_odds, parent, n_hidden, nodes, gains
             ),
             workers.split(evidence.n_sites, evidence.n_cells, multiple=128),
         )
-    return Placement(tree, nodes), evidence.wild_type_score + math.fsum(gains.tolist())
+    nodes[nodes >= tree.n_cells] -= n_hidden
+    return nodes, gains
 
 
 def place_genotypes(genotypes: Genotypes, tree: Tree) -> Placement:

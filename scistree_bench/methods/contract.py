@@ -17,6 +17,16 @@ from scistree_bench.model.tree import Tree
 MAX_THREADS = 1024
 
 
+def check_conditions(
+    threads: int, seed: int, time_limit: float | None, memory_limit_mb: float | None
+) -> None:
+    check_count("threads", threads, 1, MAX_THREADS)
+    check_count("seed", seed, 0)
+    for name, limit in (("time_limit", time_limit), ("memory_limit_mb", memory_limit_mb)):
+        if limit is not None:
+            check_number(name, limit, 0, open_low=True)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """The data and the conditions of one inference. It never holds the truth."""
@@ -31,11 +41,7 @@ class Problem:
     tool_log: Path | None = None
 
     def __post_init__(self) -> None:
-        check_count("threads", self.threads, 1, MAX_THREADS)
-        check_count("seed", self.seed, 0)
-        for name in ("time_limit", "memory_limit_mb"):
-            if getattr(self, name) is not None:
-                check_number(name, getattr(self, name), 0, open_low=True)
+        check_conditions(self.threads, self.seed, self.time_limit, self.memory_limit_mb)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -52,7 +58,8 @@ class Estimate:
     """A tree, genotypes (cells x sites), or both; the framework derives what is left out.
 
     `details` is for numbers and short texts. A method that runs another program puts that
-    program's own cost in `usage`. With doublets, the tree has the leaves that `Lineage` describes.
+    program's own cost in `usage`, and what it printed in `tool_output`. With doublets, the tree
+    has the leaves that `Lineage` describes.
     """
 
     tree: Tree | None = None
@@ -60,6 +67,7 @@ class Estimate:
     details: dict[str, Any] = field(default_factory=dict)
     trace: tuple[tuple[float, float], ...] = ()
     usage: Usage | None = None
+    tool_output: str = ""
     doublets: tuple[int, ...] = ()
     doublet_evidence: tuple[float, ...] = ()
 
@@ -73,6 +81,8 @@ class Method(ABC):
     takes: ClassVar[str] = "probabilities"
     handles_ternary: ClassVar[bool] = False
     uses_start_tree: ClassVar[bool] = False
+    runs_a_program: ClassVar[bool] = False
+    caveat: ClassVar[str] = ""
 
     @abstractmethod
     def fit(self, problem: Problem) -> Estimate: ...
@@ -80,6 +90,10 @@ class Method(ABC):
     def missing(self) -> str | None:
         """How to install what the method lacks, or None if it is ready."""
         return None
+
+    def version(self) -> str:
+        """Changes when the library or program behind the method does, so that studies run again."""
+        return ""
 
     def memory_needed(self, problem: Problem) -> float:
         """Bytes beyond the data and its evidence, if known."""

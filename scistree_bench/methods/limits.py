@@ -35,7 +35,7 @@ def watch(
         if ready:
             raise EOFError("the process that asked for this work is gone")
         if limits.seconds is not None and time.monotonic() - started > limits.seconds:
-            raise MethodTimedOut(f"no answer within the time limit of {limits.seconds:g} s")
+            raise MethodTimedOut(f"no answer within {limits.seconds:g} s")
         peak_mb = max(peak_mb, _resident_mb(leader, count_leader))
         if limits.memory_mb is not None and peak_mb > limits.memory_mb:
             raise MethodFailed(

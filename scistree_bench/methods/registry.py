@@ -1,18 +1,17 @@
 """Methods by name. The files of conf/method are the list; reading them does not need Hydra."""
 
-import inspect
-import pkgutil
 from collections.abc import Mapping
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from scistree_bench import conf
 from scistree_bench.methods.contract import Method
-from scistree_bench.model.errors import InputError, check_choice, suggestion
+from scistree_bench.model.building import build
+from scistree_bench.model.errors import InputError, check_choice
 
-_FOLDER = Path(str(files("scistree_bench.conf") / "method"))
+_FOLDER = Path(conf.__file__).with_name("method")
 
 
 def method_names() -> list[str]:
@@ -26,26 +25,9 @@ def method_config(name: str) -> dict[str, Any]:
 
 
 def build_method(name: str, config: Mapping[str, Any]) -> Method:
-    """From a `_target_` and its options."""
-    options = dict(config)
-    target = options.pop("_target_", None)
-    try:
-        factory = pkgutil.resolve_name(target)
-    except (ImportError, AttributeError, TypeError, ValueError) as error:
-        raise InputError(
-            f"method {name}: cannot import its _target_ {target!r} ({error}); "
-            "give the dotted name of a Method class that Python can import"
-        ) from None
-    known = list(inspect.signature(factory).parameters)
-    for option in options:
-        if option not in known:
-            raise InputError(
-                f"method {name} has no option {option!r}; its options are: "
-                f"{', '.join(known) or 'none'}{suggestion(option, known)}"
-            )
-    method = factory(**options)
+    method = build(config, f"method {name}")
     if not isinstance(method, Method):
-        raise InputError(f"method {name}: {target} must be a subclass of Method")
+        raise InputError(f"method {name}: {config['_target_']} must be a subclass of Method")
     return method
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from scistree_bench.engine.placement import place_genotypes, place_mutations
 from scistree_bench.methods.contract import Estimate, Method, Problem
+from scistree_bench.methods.rates import estimate_rates
 from scistree_bench.methods.usage import Meter, Usage
 from scistree_bench.model.errors import InputError, MethodFailed, MethodUnavailable
 from scistree_bench.model.evidence import is_ternary
@@ -24,8 +25,27 @@ _RELEVANT_ERRORS = {
 }
 
 
-def check_ready(name: str, method: Method, problem: Problem) -> None:
-    """Raises, before any work, what is known to stop this method on this problem."""
+def prepare(name: str, method: Method, problem: Problem) -> Problem:
+    """The work that is the same for all methods, and so is timed for none: checks, error rates,
+    and the conversion of the input. `solve` needs the problem that this returns."""
+    _check_ready(name, method, problem)
+    errors, uses_calls = problem.errors, "calls" in (method.takes, problem.data.kind)
+    if uses_calls and (errors.fp is None or errors.fn is None):
+        problem = dataclasses.replace(problem, errors=estimate_rates(problem.calls, errors))
+        log.info(
+            "estimated the calls' error rates: fp %g, fn %g; set them with --fp and --fn",
+            problem.errors.fp,
+            problem.errors.fn,
+        )
+    if method.takes == "calls":
+        _ = problem.calls
+    favours_mutation = problem.evidence.log_odds.max(axis=0) > 0
+    if not (favours_mutation.any(axis=0) & ~favours_mutation.all(axis=0)).any():
+        log.warning("no site tells any cells apart, so the tree has no information behind it")
+    return problem
+
+
+def _check_ready(name: str, method: Method, problem: Problem) -> None:
     data, ternary = problem.data, is_ternary(problem.data.observations, problem.errors)
     if remedy := method.missing():
         raise MethodUnavailable(f"method {name} is not installed: {remedy}")
@@ -42,12 +62,6 @@ def check_ready(name: str, method: Method, problem: Problem) -> None:
 
 def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage]:
     """The usage covers the search and the calling of genotypes, but no conversion of the input."""
-    check_ready(name, method, problem)
-    if not (problem.evidence.log_odds > 0).any():
-        log.warning("no entry favours a mutation, so the data say nothing about the tree")
-    if method.takes == "calls":
-        _ = problem.calls
-
     meter = Meter()
     estimate = method.fit(problem)
     found = _completed(name, estimate, problem)
@@ -62,6 +76,9 @@ def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage
         parameters=_parameters(method, problem),
         details=estimate.details,
         trace=estimate.trace,
+        doublets=estimate.doublets,
+        doublet_evidence=estimate.doublet_evidence,
+        tool_output=estimate.tool_output,
         **found,
     )
     return inference, usage
@@ -74,10 +91,12 @@ def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any
         if genotypes.shape != (data.n_cells, data.n_sites):
             raise MethodFailed(f"method {name} gave genotypes of shape {genotypes.shape}")
         tree = tree or perfect_phylogeny(genotypes)
-    if tree is None or tree.n_cells != data.n_cells:
+    if tree is None or tree.n_cells != data.n_cells + len(estimate.doublets):
         raise MethodFailed(f"method {name} gave neither a tree of all cells nor genotypes")
 
-    placement, log_likelihood = place_mutations(problem.evidence, tree, problem.threads)
+    placement, log_likelihood = place_mutations(
+        problem.evidence, tree, problem.threads, estimate.doublets
+    )
     if genotypes is None:
         genotypes = placement.genotypes()
     else:
@@ -92,7 +111,8 @@ def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any
 
 def _parameters(method: Method, problem: Problem) -> dict[str, Any]:
     options = dataclasses.asdict(method) if dataclasses.is_dataclass(method) else {}
-    relevant = _RELEVANT_ERRORS.get(problem.data.kind, ())
+    kinds = [problem.data.kind, *["calls"] * (method.takes == "calls")]
+    relevant = [key for kind in kinds for key in _RELEVANT_ERRORS.get(kind, ())]
     return {
         **options,
         **{key: getattr(problem.errors, key) for key in relevant},

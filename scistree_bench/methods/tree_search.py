@@ -1,14 +1,23 @@
 """Our own methods: neighbour joining, and local search from its tree."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from scistree_bench.engine.doublets import remove_doublets, split_doublets
 from scistree_bench.engine.joining import neighbour_joining
 from scistree_bench.engine.progress import Progress
-from scistree_bench.engine.search import default_kicks, search
+from scistree_bench.engine.search import SearchOutcome, default_kicks, search
 from scistree_bench.methods.contract import Estimate, Method, Problem
-from scistree_bench.model.errors import InputError, check_choice, check_count, check_flag
-from scistree_bench.model.evidence import is_ternary
+from scistree_bench.model.errors import (
+    InputError,
+    MethodUnavailable,
+    check_choice,
+    check_count,
+    check_flag,
+)
+from scistree_bench.model.evidence import Evidence, is_ternary
+from scistree_bench.model.tree import Tree
 
 _DISTANCES = ("expected", "calls")
 _JOINING_BYTES_PER_PAIR = 12
@@ -57,45 +66,85 @@ class SprSearch(Method):
     bound: bool = True
     kicks: int | None = None
     distance: str = "expected"
+    doublets: int | str = 0
 
     def __post_init__(self) -> None:
         check_flag("bound", self.bound)
         check_choice("distance", self.distance, _DISTANCES)
         if self.kicks is not None:
             check_count("kicks", self.kicks, 0)
+        if self.doublets != "auto":
+            check_count("doublets, unless it is auto,", self.doublets, 0)
 
     def fit(self, problem: Problem) -> Estimate:
         evidence, progress = problem.evidence, Progress(problem.time_limit)
+        self._check_doublets(evidence)
+        kicks = (
+            default_kicks(evidence.n_cells, evidence.n_sites) if self.kicks is None else self.kicks
+        )
+        counts = {"moves_evaluated": 0, "moves_applied": 0}
+
+        def improve(part: Evidence, start: Tree, kicks: int = 0) -> SearchOutcome:
+            outcome = search(
+                part,
+                start,
+                nni_only=self._nni_only,
+                bound=self.bound,
+                kicks=kicks,
+                seed=problem.seed,
+                threads=problem.threads,
+                progress=progress,
+            )
+            for key in counts:
+                counts[key] += getattr(outcome, key)
+            return outcome
+
         start = problem.start or neighbour_joining(
             evidence,
             fixed_calls=self.distance == "calls",
             threads=problem.threads,
             progress=progress,
         )
-        kicks = self.kicks
-        if kicks is None:
-            kicks = default_kicks(evidence.n_cells, evidence.n_sites)
-        found = search(
-            evidence,
-            start,
-            nni_only=self._nni_only,
-            bound=self.bound,
-            kicks=kicks,
-            seed=problem.seed,
-            threads=problem.threads,
-            progress=progress,
+        if self.doublets:
+            estimate = self._with_doublets(evidence, start, kicks, improve, progress)
+        else:
+            outcome = improve(evidence, start, kicks)
+            estimate = Estimate(outcome.tree, trace=outcome.trace)
+        return replace(
+            estimate, details={"kicks": kicks, **counts, "timed_out": progress.timed_out}
         )
-        details = {
-            "kicks": kicks,
-            "moves_evaluated": found.moves_evaluated,
-            "moves_applied": found.moves_applied,
-            "timed_out": progress.timed_out,
-        }
-        return Estimate(found.tree, details=details, trace=found.trace)
+
+    def _check_doublets(self, evidence: Evidence) -> None:
+        if self.doublets and evidence.ternary:
+            raise MethodUnavailable("doublets are split on binary genotypes only; leave out one")
+        if self.doublets != "auto":
+            check_count("doublets", self.doublets, 0, max(0, evidence.n_cells - 2))
+
+    def _with_doublets(
+        self,
+        evidence: Evidence,
+        start: Tree,
+        kicks: int,
+        improve: Callable[[Evidence, Tree, int], SearchOutcome],
+        progress: Progress,
+    ) -> Estimate:
+        singlets = remove_doublets(
+            evidence,
+            improve(evidence, start, 0).tree,
+            None if self.doublets == "auto" else int(self.doublets),
+            lambda part, tree: improve(part, tree, 0).tree,
+            progress,
+        )
+        best = improve(evidence.of_cells(singlets.cells), singlets.tree, kicks).tree
+        tree, doublets, strength = split_doublets(evidence, replace(singlets, tree=best))
+        return Estimate(
+            tree, doublets=tuple(doublets.tolist()), doublet_evidence=tuple(strength.tolist())
+        )
 
     def memory_needed(self, problem: Problem) -> float:
         data = problem.data
-        rows = (32 if is_ternary(data.observations, problem.errors) else 12) * data.n_sites
+        per_entry = 32 if is_ternary(data.observations, problem.errors) else 12
+        rows = (36 if self.doublets else per_entry) * data.n_sites
         joining = 0 if problem.start else _JOINING_BYTES_PER_PAIR * data.n_cells
         return data.n_cells * max(rows, joining)
 

@@ -1,6 +1,7 @@
 """Wall time, CPU time and peak memory of work in this process."""
 
 import contextlib
+import os
 import re
 import resource
 import sys
@@ -24,6 +25,10 @@ class Meter:
 
     def read(self) -> Usage:
         return Usage(time.perf_counter() - self._wall, _cpu_seconds() - self._cpu, _peak_mb())
+
+
+def usable_cores() -> int:
+    return (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()) or 1
 
 
 def forget_peak_memory() -> None:

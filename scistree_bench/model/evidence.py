@@ -57,6 +57,10 @@ class Evidence:
     def ternary(self) -> bool:
         return len(self.log_odds) == 2
 
+    def of_cells(self, cells: Ints) -> "Evidence":
+        """For searching only: the constant part of the score is left out."""
+        return Evidence(self.log_odds.take(cells, axis=1))
+
     def wild_type_probabilities(self) -> Floats:
         """Of binary evidence, clipped as probabilities are when given as input."""
         return _clipped(0.5 - 0.5 * np.tanh(self.log_odds[0] / 2))
@@ -98,6 +102,14 @@ def most_likely_calls(observations: Observations, errors: ErrorModel) -> Genotyp
         calls[cells] = states(cells).argmax(axis=0)
     calls[observations.missing()] = MISSING_CALL
     return calls
+
+
+def genotype_log_likelihoods(observations: Observations, errors: ErrorModel) -> Floats:
+    """Of genotypes 0, 1 and 2, stacked first, up to a constant per entry."""
+    if isinstance(observations, ReadCounts | Likelihoods):
+        return _likelihood_reader(observations, errors, lambda logs: logs[:3])(slice(None))
+    log_odds = weigh_evidence(observations, errors).log_odds
+    return np.stack([np.zeros(observations.shape), log_odds[0], log_odds.sum(axis=0)])
 
 
 def _log_probability_reader(

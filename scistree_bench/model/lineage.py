@@ -40,7 +40,9 @@ class Lineage:
     def leaf_names(self) -> tuple[str, ...]:
         """The cells' names, with `.1` and `.2` added for the halves of a doublet."""
         joint, taken = ".", set(self.cell_names)
-        while any(self.cell_names[c] + joint + half in taken for c in self.doublets for half in "12"):
+        while any(
+            self.cell_names[c] + joint + half in taken for c in self.doublets for half in "12"
+        ):
             joint += "."
         names = list(self.cell_names)
         for cell in self.doublets:
@@ -76,6 +78,7 @@ class Inference(Lineage):
     trace: tuple[tuple[float, float], ...] = ()
     doublet_evidence: tuple[float, ...] = ()
     support: Floats | None = None
+    tool_output: str = ""
 
     @property
     def placement(self) -> Placement:

@@ -80,6 +80,11 @@ class Tree:
         # Ranks left of the node wrap round to huge numbers.
         return rank[:, None] - self.first_rank[nodes].astype(np.uint32) < size
 
+    def common_ancestor(self, first: int, second: int) -> int:
+        while first != second:
+            first, second = max(first, second), int(self.parent[min(first, second)])
+        return first
+
     def restricted_to(self, cells: Sequence[int] | Ints) -> "Tree":
         """The tree of these cells alone, numbered in the order given."""
         others = np.setdiff1d(np.arange(self.n_nodes), cells)

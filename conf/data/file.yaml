@@ -1,0 +1,11 @@
+# Any file that `infer` reads, or a folder from `simulate`.
+defaults:
+  - noise: added
+  - _self_
+
+_target_: scistree_bench.study.sources.FileSource
+path: ???
+truth: null # a folder with the truth, or a result to treat as true
+kind: null
+rows: null
+encoding: null

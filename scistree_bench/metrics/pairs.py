@@ -1,0 +1,50 @@
+"""F-scores over pairs of sites, counted by groups of sites with the same mutant cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from scistree_bench.model.arrays import Flags, Ints
+
+
+@dataclass(frozen=True)
+class _Groups:
+    """`relations` are group x group: strictly contains, and is disjoint from."""
+
+    of_site: Ints
+    relations: tuple[Flags, Flags]
+
+
+def pair_scores(true_mutants: Flags, inferred_mutants: Flags) -> dict[str, float | None]:
+    """From two matrices of cells x sites. Neither needs to fit a tree."""
+    scores: dict[str, float | None] = {"ad_f1": None, "dl_f1": None}
+    if not true_mutants.size:
+        return scores
+    true, inferred = _group(true_mutants), _group(inferred_mutants)
+    in_both = sparse.csr_array((np.ones(len(true.of_site)), (true.of_site, inferred.of_site)))
+    for name, in_truth, in_inference in zip(
+        scores, true.relations, inferred.relations, strict=True
+    ):
+        n_right = np.einsum("ij,ij", in_truth @ in_both, in_both @ in_inference)
+        n_pairs = _count(in_truth, true.of_site) + _count(in_inference, inferred.of_site)
+        scores[name] = float(2 * n_right / n_pairs) if n_pairs else None
+    return scores
+
+
+def _group(mutants: Flags) -> _Groups:
+    packed = np.ascontiguousarray(np.packbits(mutants, axis=0).T)
+    _, firsts, of_site = np.unique(
+        packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
+    )
+    patterns = np.unpackbits(packed[firsts], axis=1).astype(np.float32)
+    shared = patterns @ patterns.T
+    sizes = shared.diagonal()
+    both_present = (sizes[:, None] > 0) & (sizes > 0)
+    contains = both_present & (shared == sizes) & (sizes[:, None] > sizes)
+    return _Groups(of_site, (contains, both_present & (shared == 0)))
+
+
+def _count(relation: Flags, of_site: Ints) -> float:
+    sizes = np.bincount(of_site).astype(float)
+    return float(sizes @ relation @ sizes)

@@ -1,0 +1,69 @@
+"""All metrics of one inference against one truth."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from scistree_bench.metrics.clades import share, tree_scores
+from scistree_bench.metrics.pairs import pair_scores
+from scistree_bench.model.arrays import Genotypes, Ints
+from scistree_bench.model.errors import InputError
+from scistree_bench.model.lineage import Lineage, Truth, merge_halves
+
+
+def score_lineage(truth: Truth, found: Lineage) -> dict[str, float | None]:
+    """Cells and sites are matched by name. A figure that is undefined for this truth is None."""
+    cells = _positions(truth.cell_names, found.cell_names, "cell")
+    sites = _positions(truth.site_names, found.site_names, "site")
+    true = merge_halves(truth.genotypes, truth.doublets)
+    called = merge_halves(found.genotypes, found.doublets).take(cells, axis=0).take(sites, axis=1)
+    true_mutants, called_mutants = true > 0, called > 0
+
+    scores = {"genotype_accuracy": share(true_mutants == called_mutants)}
+    if max(truth.genotypes.max(), found.genotypes.max()) > 1:
+        scores["ternary_accuracy"] = share(true == called)
+
+    singlets = np.setdiff1d(np.arange(truth.n_cells), truth.doublets)
+    if len(singlets):
+        true_mutants, called_mutants = (
+            mutants[singlets].compress(~truth.breaks_infinite_sites, axis=1)
+            for mutants in (true_mutants, called_mutants)
+        )
+        scores |= tree_scores(
+            truth.tree.restricted_to(singlets),
+            found.tree.restricted_to(cells[singlets]),
+            true_mutants,
+        )
+        scores |= pair_scores(true_mutants, called_mutants)
+    if truth.doublets or found.doublets:
+        scores |= _doublet_scores(truth, found, cells, sites)
+    return scores
+
+
+def _doublet_scores(
+    truth: Truth, found: Lineage, cells: Ints, sites: Ints
+) -> dict[str, float | None]:
+    right = [cell for cell in truth.doublets if cells[cell] in found.doublets]
+    accuracies = []
+    for cell in right:
+        true, split = _halves(truth, cell) > 0, _halves(found, int(cells[cell]))[:, sites] > 0
+        accuracies.append(max((true == split).mean(), (true == split[::-1]).mean()))
+    return {
+        "doublet_precision": len(right) / len(found.doublets) if found.doublets else None,
+        "doublet_recall": len(right) / len(truth.doublets) if truth.doublets else None,
+        "split_accuracy": float(np.mean(accuracies)) if right else None,
+    }
+
+
+def _halves(lineage: Lineage, cell: int) -> Genotypes:
+    return lineage.genotypes[[cell, lineage.n_cells + lineage.doublets.index(cell)]]
+
+
+def _positions(wanted: Sequence[str], names: Sequence[str], what: str) -> Ints:
+    position = {name: number for number, name in enumerate(names)}
+    if odd := sorted(set(wanted) ^ set(names)):
+        raise InputError(
+            f"the truth and the result differ in {len(odd)} {what}s, such as {odd[0]!r}; "
+            "score a result against the truth of the data that it came from"
+        )
+    return np.array([position[name] for name in wanted])

@@ -1,0 +1,49 @@
+"""Cutting a tree into clones."""
+
+import numpy as np
+
+from scistree_bench.model.arrays import Flags, Ints
+from scistree_bench.model.placement import Placement
+
+
+def cut_into_clones(placement: Placement, n_clones: int) -> Ints:
+    """Each cell's clone, numbered from 0 left to right. Fewer if there are fewer genotypes.
+
+    Cuts, one at a time, the branch that most lowers the squared distance of the genotypes from
+    their clone's mean. A clone is connected in the tree, and may have others nested in it.
+    """
+    tree = placement.tree
+    clone_of = np.zeros(tree.n_cells, dtype=int)
+    best_cuts = [_best_cut(placement, clone_of == 0)]
+    while len(best_cuts) < n_clones:
+        clone = max(range(len(best_cuts)), key=lambda each: best_cuts[each][0])
+        gain, node = best_cuts[clone]
+        if gain <= 0:
+            break
+        below = tree.membership(np.array([node]))[:, 0]
+        clone_of[(clone_of == clone) & below] = len(best_cuts)
+        best_cuts.append(_best_cut(placement, clone_of == len(best_cuts)))
+        best_cuts[clone] = _best_cut(placement, clone_of == clone)
+    left_to_right = clone_of[np.argsort(tree.first_rank[: tree.n_cells])]
+    first_seen = np.unique(left_to_right, return_index=True)[1]
+    return np.argsort(np.argsort(first_seen))[clone_of]
+
+
+def _best_cut(placement: Placement, members: Flags) -> tuple[float, int]:
+    """The drop in the sum of squares, for all cuts at once from the mutations per branch."""
+    tree, counts = placement.tree, placement.mutation_counts()
+    below = tree.sum_below(np.pad(members.astype(int), (0, tree.n_nodes - tree.n_cells)))
+    size = below[tree.root]
+    carried, lacked = counts * below**2, counts * (size - below) ** 2
+    in_subtree = tree.sum_below(carried)
+    on_ancestors = tree.sum_above(lacked) - lacked
+    elsewhere = carried.sum() - in_subtree - (tree.sum_above(carried) - carried)
+
+    cuts = np.flatnonzero((below > 0) & (below < size))
+    if not len(cuts):
+        return 0.0, tree.root
+    ratio = (size - below[cuts]) / below[cuts]
+    gains = (in_subtree[cuts] * ratio + (on_ancestors + elsewhere)[cuts] / ratio) / size
+    # Only a branch with a mutation parts cells that differ; the others are arbitrary.
+    gains[counts[cuts] == 0] = 0
+    return float(gains.max()), int(cuts[gains.argmax()])
