@@ -3,7 +3,7 @@
 The names here and in `scistree_bench.methods` are the public interface; all else is private.
 """
 
-from scistree_bench._api import infer, load, read
+from scistree_bench._api import infer, load, read, score, simulate
 from scistree_bench._result import Result
 from scistree_bench.io.versions import VERSION as __version__
 from scistree_bench.model.dataset import Dataset
@@ -21,4 +21,6 @@ __all__ = [
     "infer",
     "load",
     "read",
+    "score",
+    "simulate",
 ]

@@ -1,23 +1,27 @@
 """The functions of the public interface. They only check arguments and join the parts."""
 
 import logging
-import os
-from dataclasses import fields
+from dataclasses import fields, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from scistree_bench._result import Result
 from scistree_bench.io.newick import tree_from_dendropy, tree_from_newick
+from scistree_bench.io.objects import read_object
 from scistree_bench.io.reading import read_file
 from scistree_bench.io.result_folder import load_result
 from scistree_bench.io.text import read_text
+from scistree_bench.io.values import KINDS
+from scistree_bench.methods.bootstrap import bootstrap_support
 from scistree_bench.methods.contract import Method, Problem
 from scistree_bench.methods.registry import named_method
-from scistree_bench.methods.solve import solve
+from scistree_bench.methods.solve import prepare, solve
+from scistree_bench.methods.usage import usable_cores
 from scistree_bench.model.dataset import Dataset
 from scistree_bench.model.error_model import ErrorModel
-from scistree_bench.model.errors import InputError
+from scistree_bench.model.errors import InputError, check_choice, check_count
+from scistree_bench.model.lineage import Truth
 from scistree_bench.model.tree import Tree
 
 log = logging.getLogger(__name__)
@@ -28,7 +32,22 @@ _MOST_DEFAULT_THREADS = 8
 def read(
     source: Any, *, kind: str | None = None, rows: str | None = None, encoding: str | None = None
 ) -> Dataset:
-    data = read_file(Path(source), kind, rows, encoding)
+    """Data from a file, a DataFrame, an array, a pair of arrays (ref, alt) or an AnnData object.
+
+    `kind` is "probabilities" (of the wild type), "reads" or "calls", and `rows` is "cells" or
+    "sites"; both are needed only where the content does not say. In memory, rows are cells unless
+    their labels say otherwise. Raises `InputError` for bad data.
+    """
+    if kind is not None:
+        check_choice("kind", kind, KINDS)
+    if rows is not None:
+        check_choice("rows", rows, ("cells", "sites"))
+    if isinstance(source, Dataset):
+        return source
+    if isinstance(source, str | PathLike):
+        data = read_file(Path(source), kind, rows, encoding)
+    else:
+        data = read_object(source, kind, rows)
     log.info("read %s", data.describe())
     return data
 
@@ -47,23 +66,38 @@ def infer(
     seed: int = 0,
     time_limit: float | None = None,
     start: Any = None,
+    bootstrap: int = 0,
     **options: Any,
 ) -> Result:
+    """A tree and genotypes, from a `Dataset` or anything that `read` takes.
+
+    The arguments are the options of `scistree-bench infer`. `start` is a Newick file or text, a
+    DendroPy tree or a `Result`. Other keywords go to the method, such as `kicks=0`, `bound=False`
+    or `doublets="auto"`.
+    """
+    check_count("bootstrap", bootstrap, 0)
     if isinstance(method, Method) and options:
         raise InputError(f"give {', '.join(options)} to the method's own constructor")
     name = type(method).__name__ if isinstance(method, Method) else method
     chosen = method if isinstance(method, Method) else named_method(method, **options)
     errors = ErrorModel(prior, ado, seq_error, fp, fn, ternary)
-    data = data if isinstance(data, Dataset) else read(data)
+    data = read(data)
     problem = Problem(
         data,
         errors,
-        threads=_default_threads() if threads is None else threads,
+        threads=min(usable_cores(), _MOST_DEFAULT_THREADS) if threads is None else threads,
         seed=seed,
         time_limit=time_limit,
         start=None if start is None else _start_tree(start, data),
     )
+    problem = prepare(name, chosen, problem)
     found, _ = solve(name, chosen, problem)
+    if bootstrap:
+        found = replace(
+            found,
+            support=bootstrap_support(found, chosen, problem, bootstrap),
+            parameters=found.parameters | {"bootstrap": bootstrap},
+        )
     return Result(**{field.name: getattr(found, field.name) for field in fields(found)})
 
 
@@ -72,9 +106,33 @@ def load(folder: str | PathLike[str]) -> Result:
     return Result(**load_result(Path(folder)))
 
 
-def _default_threads() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_DEFAULT_THREADS)
+def simulate(*overrides: str, **settings: Any) -> tuple[Dataset, Truth]:
+    """Data and its truth, from the keys of `scistree-bench simulate`, as text or as keywords:
+
+    simulate(n_cells=50, coverage=2, seed=3)
+    simulate("data=clock", "observation.fn=0.1")
+    """
+    from scistree_bench.study.simulate import as_override, simulate_once
+
+    data, truth, _ = simulate_once([*overrides, *map(as_override, settings, settings.values())])
+    return data, truth
+
+
+def score(
+    truth: Truth | Result | str | PathLike[str], result: Result | str | PathLike[str]
+) -> dict[str, float | None]:
+    """The metrics of docs/models.md. Either may be a folder, and a result may stand as truth."""
+    from scistree_bench.io.truth_folder import as_truth
+    from scistree_bench.metrics.scoring import score_lineage
+    from scistree_bench.study.sources import read_truth
+
+    if isinstance(truth, str | PathLike):
+        truth = read_truth(Path(truth))
+    if isinstance(result, str | PathLike):
+        result = load(result)
+    if not isinstance(truth, Truth | Result) or not isinstance(result, Result):
+        raise InputError("score takes a truth and then a result, or their folders")
+    return score_lineage(as_truth(truth), result)
 
 
 def _start_tree(start: Any, data: Dataset) -> Tree:

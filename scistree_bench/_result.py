@@ -1,17 +1,26 @@
 """The result that users hold."""
 
+import logging
+from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from scistree_bench.io.annotations import read_annotations
 from scistree_bench.io.lineage_files import doublet_table
 from scistree_bench.io.newick import to_dendropy, to_newick
-from scistree_bench.io.result_folder import mutation_table, save_result
+from scistree_bench.io.result_folder import mutation_table, save_result, support_table
+from scistree_bench.io.tsv import write_table
+from scistree_bench.model.clones import cut_into_clones
+from scistree_bench.model.errors import check_count
 from scistree_bench.model.lineage import Inference
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -21,7 +30,9 @@ class Result(Inference):
     def newick(self) -> str:
         """Rooted, with the number of mutations on each branch as its length."""
         tree = self.tree
-        return to_newick(tree.children, tree.root, self.node_names, self.placement.mutation_counts())
+        return to_newick(
+            tree.children, tree.root, self.node_names, self.placement.mutation_counts()
+        )
 
     def to_dendropy(self) -> Any:
         return to_dendropy(self.tree, self.node_names, self.placement.mutation_counts())
@@ -30,7 +41,10 @@ class Result(Inference):
         """Cells x sites. A doublet has a row for each half."""
         import pandas as pd
 
-        cells, sites = pd.Index(self.leaf_names, name="cell"), pd.Index(self.site_names, name="site")
+        cells, sites = (
+            pd.Index(self.leaf_names, name="cell"),
+            pd.Index(self.site_names, name="site"),
+        )
         return pd.DataFrame(self.genotypes, index=cells, columns=sites, copy=True)
 
     def mutation_table(self) -> "pd.DataFrame":
@@ -39,9 +53,59 @@ class Result(Inference):
     def doublet_table(self) -> "pd.DataFrame":
         return _frame(*doublet_table(self, self.doublet_evidence))
 
-    def save(self, folder: str | PathLike[str]) -> None:
+    def support_table(self) -> "pd.DataFrame":
+        """Empty unless the result was bootstrapped."""
+        return _frame(*support_table(self))
+
+    def clone_table(self, n_clones: int) -> "pd.DataFrame":
+        """Each cell's clone, numbered from 1 in the order of the plot."""
+        return _frame(["cell", "clone"], [list(row) for row in self._clones(n_clones).items()])
+
+    def plot(self, *, clones: int | None = None, annotations: Any = None) -> "Figure":
+        """The tree beside its genotypes. `annotations` colours the cells: a table's file, or a
+        DataFrame or Series indexed by cell."""
+        from scistree_bench.report.tree_plot import plot_tree
+
+        colours = {} if annotations is None else read_annotations(annotations, self.cell_names)
+        if clones is not None:
+            of_leaves = {name: str(clone) for name, clone in self._clones(clones).items()}
+            colours = {"inferred clone": of_leaves} | colours
+        return plot_tree(self, colours)
+
+    def save(
+        self,
+        folder: str | PathLike[str],
+        *,
+        clones: int | None = None,
+        plot: bool = False,
+        annotations: Any = None,
+    ) -> None:
         """Write the files of `scistree-bench infer`, replacing an earlier result as a whole."""
-        save_result(self, Path(folder))
+        save_result(self, Path(folder), self._extra_files(clones, plot, annotations))
+
+    def _extra_files(
+        self, clones: int | None = None, plot: bool = False, annotations: Any = None
+    ) -> dict[str, Callable[[Path], object]]:
+        writers: dict[str, Callable[[Path], object]] = {}
+        if clones is not None:
+            clone_of = self._clones(clones)
+            clones = max(clone_of.values())
+            writers["clones.tsv"] = lambda path: write_table(
+                path, ("cell", "clone"), clone_of.items()
+            )
+        if plot:
+            from scistree_bench.report.style import rendered
+
+            image = rendered(self.plot(clones=clones, annotations=annotations), "svg")
+            writers["tree.svg"] = lambda path: path.write_bytes(image)
+        return writers
+
+    def _clones(self, n_clones: int) -> dict[str, int]:
+        check_count("the number of clones", n_clones, 1)
+        clone_of = cut_into_clones(self.placement, n_clones) + 1
+        if clone_of.max() < n_clones:
+            log.warning("the mutations set only %d clones apart, not %d", clone_of.max(), n_clones)
+        return dict(zip(self.leaf_names, clone_of.tolist(), strict=True))
 
 
 def _frame(header: list[str], rows: list[list[object]]) -> "pd.DataFrame":

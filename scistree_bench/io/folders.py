@@ -147,8 +147,8 @@ class ManagedFolder:
         return dict(index) if valid else None
 
 
-def json_text(value: Any) -> str:
-    return json.dumps(value, indent=2, ensure_ascii=False, default=_plain) + "\n"
+def json_text(value: Any, indent: int | None = 2) -> str:
+    return json.dumps(value, indent=indent, ensure_ascii=False, default=_plain) + "\n"
 
 
 def _plain(value: Any) -> Any:

@@ -14,9 +14,7 @@ from scistree_bench.model.lineage import Lineage
 _DOUBLET_COLUMNS = ("cell", "first_half", "second_half")
 
 
-def write_lineage(
-    folder: Path, prefix: str, lineage: Lineage, lengths: Ints | None = None
-) -> None:
+def write_lineage(folder: Path, prefix: str, lineage: Lineage, lengths: Ints | None = None) -> None:
     tree, names = lineage.tree, lineage.node_names
     text = to_newick(tree.children, tree.root, names, lengths)
     (folder / f"{prefix}tree.nwk").write_text(text, encoding="utf-8")

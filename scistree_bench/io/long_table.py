@@ -57,42 +57,27 @@ def read_long_table(file: TextFile, header: int, delimiter: str) -> Dataset:
     cells, cell_names = _names(file, rows, *labels["cell"], "cell", position["cell"])
     sites, site_names = _names(file, rows, *labels["site"], "site", position["site"])
     ref, alt = (_counts(file, rows, *labels[name], position[name]) for name in COLUMNS[2:])
-    if (repeat := first_repeat(cells, sites)) is not None:
+    if (repeat := _first_repeat(cells, sites)) is not None:
         raise file.error(
             rows[repeat],
             f"cell {shown(cell_names[cells[repeat]])} and site {shown(site_names[sites[repeat]])} "
             "have a row already; keep one row for each pair",
         )
-    return spread_counts(cells, sites, ref, alt, cell_names, site_names, file.path)
+    shape = len(cell_names), len(site_names)
+    require_matrix(*shape, ref.itemsize + alt.itemsize + 2, f"{file.path}: reading")
+    reads = ReadCounts(np.zeros(shape, ref.dtype), np.zeros(shape, alt.dtype))
+    reads.ref_reads[cells, sites], reads.alt_reads[cells, sites] = ref, alt
+    return named(reads, cell_names, site_names)
 
 
-def first_repeat(cells: Ints, sites: Ints) -> int | None:
+def _first_repeat(cells: Ints, sites: Ints) -> int | None:
     pairs = cells.astype(np.int64) * (int(sites.max()) + 1) + sites
     order = np.argsort(pairs, kind="stable")
     repeats = order[1:][np.diff(pairs[order]) == 0]
     return int(repeats.min()) if len(repeats) else None
 
 
-def spread_counts(
-    cells: Ints,
-    sites: Ints,
-    ref: Ints,
-    alt: Ints,
-    cell_names: list[str],
-    site_names: list[str],
-    source: object,
-) -> Dataset:
-    """Pairs without a row have no reads."""
-    shape = len(cell_names), len(site_names)
-    require_matrix(*shape, ref.itemsize + alt.itemsize + 2, f"{source}: reading")
-    reads = ReadCounts(np.zeros(shape, ref.dtype), np.zeros(shape, alt.dtype))
-    reads.ref_reads[cells, sites], reads.alt_reads[cells, sites] = ref, alt
-    return named(reads, cell_names, site_names)
-
-
-def _data_rows(
-    file: TextFile, header: int, delimiter: str, n_labels: int
-) -> tuple[list[int], int]:
+def _data_rows(file: TextFile, header: int, delimiter: str, n_labels: int) -> tuple[list[int], int]:
     """The lines with data and their number of fields, which R makes one more than the header's."""
     rows, n_fields = [], 0
     for index in range(header + 1, len(file.lines)):

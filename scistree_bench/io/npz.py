@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scistree_bench.io.fields import name_problem
-from scistree_bench.io.values import as_calls, as_counts, refuse_in_array
+from scistree_bench.io.objects import from_matrices
 from scistree_bench.model.dataset import Dataset, named
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.memory import require_memory
-from scistree_bench.model.observations import Calls, Observations, ReadCounts
 
 _NAMES = ("cell_names", "site_names")
 
@@ -30,23 +29,13 @@ def read_npz(path: Path, rows: str | None = None) -> Dataset:
                 f"{path}: the archive has no array {key!r}; save ref_reads and alt_reads, "
                 "or calls, each cells x sites"
             )
-        if arrays[key].ndim != 2 or not arrays[key].size or arrays[key].dtype.kind not in "biuf":
-            raise InputError(f"{path}: {key} must be a matrix of numbers, cells x sites")
-    if arrays[keys[0]].shape != arrays[keys[-1]].shape:
-        raise InputError(f"{path}: ref_reads and alt_reads differ in shape; give them the same")
-
-    convert = as_calls if keys == ["calls"] else as_counts
-    checked: list[Any] = [
-        convert(arrays[key], refuse_in_array(f"{path}, {key}", arrays[key])) for key in keys
-    ]
-    if rows == "sites":
-        checked = [np.ascontiguousarray(matrix.T) for matrix in checked]
-    observations: Observations = Calls(*checked) if keys == ["calls"] else ReadCounts(*checked)
+    kind = "calls" if keys == ["calls"] else "reads"
+    data = from_matrices([arrays[key] for key in keys], kind, rows, None, path)
     names = [
         _names(path, key, arrays[key], count) if key in arrays else None
-        for key, count in zip(_NAMES, observations.shape, strict=True)
+        for key, count in zip(_NAMES, data.observations.shape, strict=True)
     ]
-    return named(observations, *names)
+    return named(data.observations, *names)
 
 
 def write_npz(path: Path, data: Dataset) -> None:

@@ -51,7 +51,16 @@ def save_result(
         if result.support is not None:
             write_table(draft / "support.tsv", *support_table(result))
             (draft / "tree_support.nwk").write_text(_support_newick(result), encoding="utf-8")
+        if result.tool_output:
+            (draft / "tool.log").write_text(result.tool_output, encoding="utf-8")
         for name, write in (extras or {}).items():
+            write(draft / name)
+
+
+def add_to_result(folder: Path, extras: Mapping[str, Callable[[Path], object]]) -> None:
+    summary = result_folder(folder).read_index()
+    with result_folder(folder).replace(summary, keep=summary["files"]) as draft:
+        for name, write in extras.items():
             write(draft / name)
 
 
@@ -113,6 +122,8 @@ def _node_tables(
     if "doublets.tsv" in files:
         rows = read_table(folder / "doublets.tsv", ("evidence",))
         found["doublet_evidence"] = tuple(float(row["evidence"]) for row in rows)
+    if "tool.log" in files:
+        found["tool_output"] = (folder / "tool.log").read_text(encoding="utf-8")
     if "support.tsv" in files:
         found["support"] = np.ones(len(node_names))
         for row in read_table(folder / "support.tsv", ("node", "support")):

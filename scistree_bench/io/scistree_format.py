@@ -6,20 +6,21 @@ from pathlib import Path
 import numpy as np
 
 from scistree_bench.io.fields import (
-    DELIMITERS,
     SPACES,
     is_value,
     name_problem,
     read_grid,
     split_fields,
 )
+from scistree_bench.io.layout import content_lines, find_delimiter, is_comment, sample_of
 from scistree_bench.io.text import TextFile
 from scistree_bench.io.values import as_probabilities, check_ternary
 from scistree_bench.model.arrays import Floats
 from scistree_bench.model.dataset import Dataset, named
 from scistree_bench.model.observations import Probabilities
 
-_KEYWORD = re.compile(r'\s*"?(HAPLOID|HAPLOTYPES|TERNARY)"?(?:[ \t;,]|$)')
+_KEYWORDS = ("HAPLOID", "HAPLOTYPES", "TERNARY")
+_KEYWORD = re.compile(rf'[ \t]*"?({"|".join(_KEYWORDS)})"?(?:[ \t;,]|$)')
 _LINES_ABOVE_HEADER = 50
 
 
@@ -29,15 +30,13 @@ def find_scistree_header(file: TextFile) -> int | None:
 
 
 def read_scistree(file: TextFile, header: int) -> Dataset:
-    rows = [
-        index
-        for index in range(header + 1, len(file.lines))
-        if file.lines[index].lstrip(" \t;,")[:1] not in ("", "#")
-    ]
+    rows = [i for i in content_lines(file, header + 1) if not is_comment(file.lines[i])]
     if not rows:
         raise file.error(header, "no rows follow the header; add a row of probabilities per site")
-    delimiter = _delimiter(file.lines[rows[0]])
-    keyword, *rest = filter(None, split_fields(file.lines[header], _delimiter(file.lines[header])))
+    delimiter = find_delimiter(sample_of(file, rows))
+    keyword, *rest = filter(None, split_fields(file.lines[header], delimiter))
+    if keyword not in _KEYWORDS:
+        keyword, *rest = split_fields(re.sub("[,;]", " ", file.lines[header]), SPACES)
     per_cell = 2 if keyword == "TERNARY" else 1
     first_row = split_fields(file.lines[rows[0]], delimiter)
     cell_names, has_site_names = rest[2:] or None, not is_value(first_row[0])
@@ -87,10 +86,3 @@ def write_scistree(path: Path, wild_type: Floats) -> None:
     """Without names, which both versions of ScisTree read. `wild_type` is cells x sites."""
     n_cells, n_sites = wild_type.shape
     np.savetxt(path, wild_type.T, fmt="%.7g", header=f"HAPLOID {n_sites} {n_cells}", comments="")
-
-
-def _delimiter(line: str) -> str:
-    """Spaces and tabs by the format, but a spreadsheet may have had its way."""
-    if ";" not in line and len(line.split()) > 1 + line.count(", "):
-        return "\t" if "\t" in line and " " not in line else SPACES
-    return next((each for each in DELIMITERS[1:] if each in line), SPACES)

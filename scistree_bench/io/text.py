@@ -1,9 +1,12 @@
 """The one place where a file's bytes become lines of text."""
 
 import codecs
+import contextlib
 import gzip
+import io
 import logging
 import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,23 +63,27 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def read_bytes(path: Path, limit: int | None = None) -> bytes:
     """The content, or its first `limit` bytes, unpacked if it is gzipped."""
+    with open_bytes(path) as stream:
+        if limit is not None:
+            return stream.read(limit)
+        require_memory(_MEMORY_PER_BYTE * path.stat().st_size, f"{path}: reading it")
+        chunks = [stream.read(_CHUNK)]
+        most = available_memory() // _MEMORY_PER_BYTE if len(chunks[0]) == _CHUNK else _CHUNK
+        while len(chunks[-1]) == _CHUNK:
+            if len(chunks) * _CHUNK > most:
+                raise InputError(
+                    f"{path}: it unpacks to more than the {most / 1e9:.1f} GB of text that fit "
+                    "in memory here; use fewer cells or sites, or a larger machine"
+                )
+            chunks.append(stream.read(_CHUNK))
+        return b"".join(chunks)
+
+
+@contextlib.contextmanager
+def open_bytes(path: Path) -> Iterator[io.BufferedIOBase]:
     try:
         with path.open("rb") as raw:
-            packed = raw.peek(2)[:2] == _GZIP
-            stream = gzip.GzipFile(fileobj=raw) if packed else raw
-            if limit is not None:
-                return stream.read(limit)
-            require_memory(_MEMORY_PER_BYTE * path.stat().st_size, f"{path}: reading it")
-            chunks = [stream.read(_CHUNK)]
-            most = available_memory() // _MEMORY_PER_BYTE if len(chunks[0]) == _CHUNK else _CHUNK
-            while chunks[-1]:
-                if len(chunks) * _CHUNK > most:
-                    raise InputError(
-                        f"{path}: it unpacks to more than the {most / 1e9:.1f} GB of text that fit "
-                        "in memory here; use fewer cells or sites, or a larger machine"
-                    )
-                chunks.append(stream.read(_CHUNK))
-            return b"".join(chunks)
+            yield gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP else raw
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
             f"{path}: the gzip file is damaged or cut short ({error}); copy or download it again"

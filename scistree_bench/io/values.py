@@ -1,7 +1,7 @@
 """From a matrix of numbers, whatever file it came from, to checked observations."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,7 +9,13 @@ from numpy.typing import NDArray
 
 from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints, compact_counts
 from scistree_bench.model.errors import InputError
-from scistree_bench.model.observations import MISSING_CALL
+from scistree_bench.model.observations import (
+    MISSING_CALL,
+    Calls,
+    Observations,
+    Probabilities,
+    ReadCounts,
+)
 
 log = logging.getLogger(__name__)
 
@@ -22,24 +28,31 @@ _ROUNDING_SLACK = 1e-3
 Refuse: TypeAlias = Callable[[Flags, str], None]
 
 
-def guess_kind(values: NDArray[Any], source: object) -> str:
+def guess_kind(values: NDArray[Any], refuse: Refuse) -> str:
     """Whole numbers are calls and fractions are probabilities, which read the other way round:
     there 1 means wild type. So a few fractions among whole numbers decide nothing."""
     if values.dtype.kind != "f":
         return "calls"
-    known = int(np.count_nonzero(~np.isnan(values) & ~_is_missing_code(values)))
-    fractions = (values != np.rint(values)) & ~np.isnan(values)
-    n_fractions = int(np.count_nonzero(fractions))
-    if n_fractions == 0:
-        return "calls"
-    if n_fractions < (1 - _MOSTLY) * known:
-        row, column = np.unravel_index(fractions.argmax(), values.shape)
-        raise InputError(
-            f"{source}: most values are whole numbers, but row {row + 1}, column {column + 1} of "
-            f"the values is {values[row, column]:g}. Correct it if these are hard calls, or give "
-            "--kind probabilities if each value is the probability of the wild type"
-        )
-    return "probabilities"
+    known = ~np.isnan(values)
+    fractions = (values != np.rint(values)) & known
+    if np.count_nonzero(fractions) > (1 - _MOSTLY) * np.count_nonzero(known):
+        return "probabilities"
+    refuse(
+        fractions,
+        "is a fraction among whole numbers; correct it if these are hard calls, or give "
+        "--kind probabilities if each value is the probability of the wild type",
+    )
+    return "calls"
+
+
+def as_observations(
+    kind: str, matrices: Sequence[NDArray[Any]], refuse: Refuse, source: object
+) -> Observations:
+    if kind == "reads":
+        return ReadCounts(*(as_counts(matrix, refuse) for matrix in matrices))
+    if kind == "calls":
+        return Calls(as_calls(matrices[0], refuse))
+    return Probabilities(as_probabilities(matrices[0], refuse, source))
 
 
 def as_calls(values: NDArray[Any], refuse: Refuse) -> Genotypes:
@@ -84,13 +97,12 @@ def as_counts(values: NDArray[Any], refuse: Refuse) -> Ints:
     return compact_counts(values)
 
 
-def refuse_in_array(source: object, values: NDArray[Any]) -> Refuse:
+def refuse_in_array(source: object, *matrices: NDArray[Any]) -> Refuse:
     def refuse(wrong: Flags, problem: str) -> None:
         if wrong.any():
             row, column = np.unravel_index(wrong.argmax(), wrong.shape)
-            raise InputError(
-                f"{source}, row {row + 1}, column {column + 1}: {values[row, column]} {problem}"
-            )
+            value = "|".join(str(matrix[row, column]) for matrix in matrices)
+            raise InputError(f"{source}, row {row + 1}, column {column + 1}: {value} {problem}")
 
     return refuse
 

@@ -1,0 +1,42 @@
+"""Whether the rows of a matrix are cells or sites."""
+
+import re
+from collections.abc import Sequence
+
+_ID = r"s?(id|name|barcode)?s?"
+_LABELS = {
+    "cells": re.compile(rf"(cell|barcode){_ID}(x?(site|snv|mut|mutation){_ID})?"),
+    "sites": re.compile(
+        rf"(site|snv|snp|mut|mutation|variant|locus|loci|position|gene|marker){_ID}(x?cell{_ID})?"
+    ),
+    # A sample may be a cell or not; these only show that the column holds names.
+    "": re.compile(r"(id|name|index|row|rowname|label|sample|sampleid|x|unnamed0)s?"),
+}
+_NAMES = {
+    "cells": re.compile(r"(?i:cell)|[ACGT]{12,}(-\d+)?$"),
+    "sites": re.compile(r"(?i:site|snv|snp|mut|variant|locus|rs\d|chr\w+[:_]\d)|(\d\d?|X|Y|MT):\d"),
+}
+_OTHER = {"cells": "sites", "sites": "cells"}
+
+
+def meaning_of_label(label: object) -> str | None:
+    """For a corner label: "cells" or "sites"; "" if it says neither; None if it is no label."""
+    key = re.sub(r"[\W_]", "", str(label).lower())
+    return next((what for what, pattern in _LABELS.items() if pattern.fullmatch(key)), None)
+
+
+def rows_from_names(
+    row_names: Sequence[str] | None, column_names: Sequence[str] | None
+) -> str | None:
+    """Only from names that leave no doubt, such as `cell12`, a barcode or `chr1:1234`."""
+    votes = {what for what in _NAMES if _all_look_like(row_names, what)}
+    votes |= {_OTHER[what] for what in _NAMES if _all_look_like(column_names, what)}
+    return votes.pop() if len(votes) == 1 else None
+
+
+def rows_from_axis_labels(row_label: object, column_label: object) -> str | None:
+    return meaning_of_label(row_label) or _OTHER.get(meaning_of_label(column_label) or "")
+
+
+def _all_look_like(names: Sequence[str] | None, what: str) -> bool:
+    return bool(names) and all(_NAMES[what].match(name) for name in names or ())

@@ -1,0 +1,208 @@
+"""The tree beside the heat map of its genotypes."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from scistree_bench.io.annotations import Annotations
+from scistree_bench.io.mutation_tree import mutations_by_node
+from scistree_bench.model.arrays import Floats, Ints
+from scistree_bench.model.lineage import Inference
+from scistree_bench.model.tree import Tree
+from scistree_bench.report.style import PALETTE, clipped, house_style
+
+_GENOTYPES = {"wild type": "#F0F0F0", "mutant": "#2B5C8A", "homozygous": "#D55E00"}
+_MUTATION_COLOUR = "#A33C00"
+_MOST_NAMED_CELLS, _MOST_NAMED_SITES, _MOST_PIXELS = 200, 100, 1400
+_FONT = 6
+# In inches.
+_LETTER, _ROW, _STRIP, _TREE, _WIDEST_NAMED_TREE, _TALLEST = 0.056, 0.15, 0.16, 4.0, 8.0, 10.0
+
+
+@dataclass(frozen=True)
+class _Branches:
+    """`ends` is each node's x position; `in_mutations` tells its unit, which is else inches."""
+
+    ends: Floats | Ints
+    labels: dict[int, str]
+    inches: float
+    in_mutations: bool
+
+
+def plot_tree(result: Inference, annotations: Annotations) -> Figure:
+    """Few mutations are named on their branches. Many are counted, and set the branch lengths."""
+    tree = result.tree
+    names_cells = tree.n_cells <= _MOST_NAMED_CELLS
+    height = max(1.2, _ROW * tree.n_cells) if names_cells else _TALLEST
+    branches = _lay_out(result, height / tree.n_cells)
+    cell_order = np.argsort(tree.first_rank[: tree.n_cells])
+    heat_width = max(1.0, 0.11 * result.n_sites) if result.n_sites <= _MOST_NAMED_SITES else 5.0
+    widths = [branches.inches, *[_STRIP] * len(annotations), heat_width]
+    name_width = _LETTER * min(30, max(map(len, result.leaf_names))) * names_cells
+
+    with house_style():
+        legend_height = 0.2 * (1 + len(annotations))
+        size = sum(widths) + name_width + 0.5, height + 1.0 + legend_height
+        figure = Figure(figsize=size, layout="constrained")
+        figure.get_layout_engine().set(w_pad=0.015, wspace=0)  # type: ignore[union-attr, call-arg]
+        body, foot = figure.subfigures(2, 1, height_ratios=[height + 1.0, legend_height])
+        panels = body.subplots(1, len(widths), width_ratios=widths)
+        for axes in panels:
+            axes.set(xticks=[], yticks=[], ylim=(tree.n_cells - 0.5, -0.5))
+            axes.spines[:].set_visible(False)
+        _draw_tree(panels[0], tree, branches, result.support, height / tree.n_cells)
+        legends = {"": _draw_genotypes(panels[-1], result, cell_order, names_cells)}
+        for axes, (title, values) in zip(panels[1:-1], annotations.items(), strict=True):
+            legends[title] = _draw_strip(axes, title, _of_leaves(result, values, cell_order))
+        _draw_legends(foot, legends)
+    return figure
+
+
+def _lay_out(result: Inference, row_inches: float) -> _Branches:
+    tree, counts = result.tree, result.placement.mutation_counts()
+    mutations = mutations_by_node(result)
+    if row_inches >= _ROW:
+        for n_shown in (4, 2, 1):
+            labels = {node: _listed(names, n_shown) for node, names in mutations.items()}
+            letters = np.zeros(tree.n_nodes, dtype=int)
+            letters[list(labels)] = [len(label) + 2 for label in labels.values()]
+            ends = _LETTER * tree.sum_above(letters)
+            if ends.max() <= _WIDEST_NAMED_TREE and result.n_sites <= 2 * _MOST_NAMED_SITES:
+                return _Branches(ends, labels, max(1.0, float(ends.max())), False)
+    depths = tree.sum_above(counts)
+    inches = counts * _TREE / max(1, depths.max())
+    has_room = (tree.sizes * row_inches >= 0.14) & (inches > _LETTER * np.log10(counts + 1) + 0.03)
+    return _Branches(depths, {n: f"{counts[n]}" for n in np.flatnonzero(has_room)}, _TREE, True)
+
+
+def _listed(names: list[str], n_shown: int) -> str:
+    rest = f" +{len(names) - n_shown}" if len(names) > n_shown else ""
+    return ", ".join(clipped(name, 22) for name in names[:n_shown]) + rest
+
+
+def _draw_tree(
+    axes: Axes, tree: Tree, branches: _Branches, support: Floats | None, row_inches: float
+) -> None:
+    y = tree.first_rank + (tree.sizes - 1) / 2
+    x, x_above, y_above = (
+        branches.ends,
+        np.append(branches.ends[tree.parent[:-1]], 0),
+        y[tree.parent],
+    )
+    y_above[-1] = y[-1]
+    right = max(float(x.max()), 1.0 if branches.in_mutations else branches.inches) * 1.01
+    corners = np.stack([x_above, y_above, x_above, y, x, y], axis=1).reshape(-1, 3, 2)
+    is_crowded = row_inches < _ROW
+    lines = LineCollection(list(corners), colors="0.15", linewidths=0.35 if is_crowded else 0.8)
+    lines.set_rasterized(tree.n_cells > 5000)
+    axes.add_collection(lines, autolim=False)
+    if not is_crowded:
+        axes.hlines(y[: tree.n_cells], x[: tree.n_cells], right, colors="0.85", linewidths=0.5)
+
+    text: dict[str, Any] = {"ha": "center", "fontsize": _FONT, "textcoords": "offset points"}
+    for node, label in branches.labels.items():
+        middle = ((x[node] + x_above[node]) / 2, y[node])
+        axes.annotate(label, middle, (0, 0.5), va="bottom", color=_MUTATION_COLOUR, **text)
+        if support is not None and tree.n_cells <= node < tree.root:
+            axes.annotate(f"{support[node]:.0%}", middle, (0, -1.5), va="top", color="0.4", **text)
+    axes.set_xlim(-0.01 * right, right)
+    if branches.in_mutations:
+        axes.spines["bottom"].set_visible(True)
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.set_xlabel("mutations from the unmutated ancestor")
+
+
+def _draw_genotypes(
+    axes: Axes, result: Inference, cell_order: Ints, names_cells: bool
+) -> dict[str, Any]:
+    tree, nodes = result.tree, result.mutation_nodes[0]
+    site_order = np.lexsort((-tree.sizes[nodes], tree.first_rank[nodes], nodes < 0))
+    image = _shrunk(_shrunk(result.genotypes, cell_order).T, site_order).T
+    colours = LinearSegmentedColormap.from_list("genotypes", list(_GENOTYPES.values()), N=255)
+    extent = (-0.5, result.n_sites - 0.5, tree.n_cells - 0.5, -0.5)
+    axes.imshow(image, colours, vmin=0, vmax=2, aspect="auto", interpolation="none", extent=extent)
+
+    axes.tick_params(length=0, labelsize=_FONT)
+    if result.n_sites <= _MOST_NAMED_SITES:
+        names = [clipped(result.site_names[site], 24) for site in site_order]
+        axes.set_xticks(range(result.n_sites), names, rotation=90)
+    else:
+        axes.set_xlabel(f"{result.n_sites:,} sites, in the order of the tree")
+    axes.yaxis.tick_right()
+    if names_cells:
+        axes.set_yticks(
+            range(tree.n_cells), [clipped(result.leaf_names[c], 30) for c in cell_order]
+        )
+    else:
+        axes.yaxis.set_label_position("right")
+        axes.set_ylabel(f"{tree.n_cells:,} cells")
+    return dict(list(_GENOTYPES.items())[: 2 + int(result.genotypes.max() > 1)])
+
+
+def _shrunk(matrix: Any, order: Ints) -> Floats:
+    """The rows in this order, averaged in groups if there are more than an image can show."""
+    groups = np.array_split(order, min(len(order), _MOST_PIXELS))
+    return np.stack([matrix[group].mean(axis=0, dtype=np.float32) for group in groups])
+
+
+def _of_leaves(result: Inference, values: dict[str, str], order: Ints) -> list[str | None]:
+    """The halves of a doublet have their own value, or else their cell's."""
+    cells = [*result.cell_names, *(result.cell_names[cell] for cell in result.doublets)]
+    return [values.get(result.leaf_names[leaf], values.get(cells[leaf])) for leaf in order]
+
+
+def _draw_strip(axes: Axes, title: str, values: list[str | None]) -> dict[str, Any]:
+    """Returns the legend. More values than colours are shown on a scale, in their order."""
+    distinct = sorted({value for value in values if value is not None}, key=_natural_order)
+    colour: dict[str | None, Any] = dict(zip(distinct, PALETTE, strict=False))
+    in_legend = distinct
+    if len(distinct) > len(PALETTE):
+        scale = colormaps["viridis"](np.linspace(0, 1, len(distinct)))
+        colour = dict(zip(distinct, map(tuple, scale), strict=True))
+        in_legend = [distinct[round(at)] for at in np.linspace(0, len(distinct) - 1, 5)]
+    image = np.array([[to_rgba(colour.get(value, "white"))] for value in values])
+    axes.imshow(image, aspect="auto", interpolation="none")
+    axes.set_xticks([0], [clipped(title, 24)], rotation=90)
+    axes.tick_params(length=0, labelsize=_FONT + 1)
+    return {value: colour[value] for value in in_legend}
+
+
+def _natural_order(value: str) -> tuple[float, list[Any]]:
+    try:
+        number = float(value)
+    except ValueError:
+        number = math.inf
+    padded = [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", value)]
+    return math.inf if math.isnan(number) else number, padded
+
+
+def _draw_legends(foot: Any, legends: dict[str, dict[str, Any]]) -> None:
+    """One row for each legend, with its title as the first entry."""
+    for axes, (title, entries) in zip(
+        foot.subplots(len(legends), 1, squeeze=False)[:, 0], legends.items(), strict=True
+    ):
+        axes.set_axis_off()
+        handles = [
+            Patch(facecolor=colour, edgecolor="0.6", linewidth=0.3) for colour in entries.values()
+        ]
+        legend = axes.legend(
+            [Patch(visible=False), *handles],
+            [f"{clipped(title, 24) or 'genotype'}:", *(clipped(name, 18) for name in entries)],
+            loc="center left",
+            ncols=len(entries) + 1,
+            fontsize=_FONT + 1,
+            handlelength=1,
+            handletextpad=0.4,
+            columnspacing=1,
+        )
+        legend.set_in_layout(False)

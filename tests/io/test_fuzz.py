@@ -1,0 +1,105 @@
+"""Damaged files must give data or an InputError. SCISTREE_BENCH_FUZZ_ROUNDS makes it longer."""
+
+import io
+import os
+import random
+
+import numpy as np
+import pytest
+
+from scistree_bench import InputError, infer, read
+from scistree_bench.io.annotations import read_annotations
+from scistree_bench.io.newick import tree_from_newick
+
+from support import small_vcf
+
+ROUNDS = int(os.environ.get("SCISTREE_BENCH_FUZZ_ROUNDS", 300))
+PIECES = [
+    *(bytes([byte]) for byte in b"\0\t\n\r \"#'(),-./0139:;?[]e|\x80\xff"),
+    *(
+        b"NA",
+        b"1e999",
+        b"-1",
+        b"9" * 30,
+        b"cell",
+        b"site",
+        b"TERNARY",
+        b"\xef\xbb\xbf",
+        "²é٣".encode(),
+    ),
+]
+
+
+def archive():
+    content = io.BytesIO()
+    np.savez(content, ref_reads=np.eye(2, dtype=int), alt_reads=np.eye(2), cell_names=["a", "b"])
+    return content.getvalue()
+
+
+SAMPLES = {
+    "calls": b'# note\ncell,s1,"s,2",s3\na,0,1,3\nb,1,NA,2\nc,0,0,1\n',
+    "probabilities": b"c1 c2 c3\ns1 0.1 0.5 1e-3\ns2 0.9 .2 0.3\n",
+    "pairs": b"site;a;b\ns1;3|0;NA\ns2;0|30;1|1\n",
+    "scite": b"0 1 3\n1 1 0\n",
+    "scistree": b"HAPLOID 2 2 a b\ns1 0.1 0.9\ns2 0.5 0.2\n",
+    "ternary": b"TERNARY 2 1\n0.1 0.2\n0.5 0.2\n",
+    "sphyr": b"2 #cells\n3 #SNVs\n0 1 -1\n1 1 0\n",
+    "long": b'cell\tsite\tref_reads\talt_reads\na\ts\t1\t2\n"b"\ts\t0\t3\nb\tt\t4\t0\n',
+    "npz": archive(),
+    "vcf": small_vcf(
+        "GT:AD", ["0/1:3,4", "0/0:5,0", "./.:."], ["1/1:0,4", "0/1:2,2", "0/0:1,0"]
+    ).encode(),
+    "vcf pl": small_vcf("GT:PL", ["0/1:30,0,40", "0/0:0,9,90", "./.:."]).encode(),
+    "vcf gt": small_vcf("GT", ["0/1", "0|0", "./."]).encode(),
+}
+
+
+def damaged_versions(sample):
+    rng = random.Random(len(sample))
+    for _ in range(ROUNDS):
+        content = bytearray(sample)
+        for _ in range(rng.randint(1, 3)):
+            start = len(content) - 1 - rng.randrange(min(len(content), rng.choice([90, 900])) or 1)
+            stop = start + rng.choice([0, 0, 1, 1, 2, 8, 500])
+            content[start:stop] = rng.choice([b"", content[start:stop] * 2, *rng.sample(PIECES, 4)])
+        yield bytes(content)
+
+
+def count_accepted(sample, parse):
+    n_accepted = 0
+    for content in damaged_versions(sample):
+        try:
+            parse(content)
+            n_accepted += 1
+        except InputError:
+            continue
+        except Exception as error:
+            pytest.fail(f"{content!r} raised {error!r}")
+    return n_accepted
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_data_files(name, tmp_path):
+    def parse(content):
+        (path := tmp_path / "data").write_bytes(content)
+        result = infer(read(path), "nj", fp=0.01, fn=0.2, threads=1)
+        assert np.isfinite(result.log_likelihood)
+        assert tree_from_newick(result.newick(), result.cell_names, "") == result.tree
+
+    assert 0 < count_accepted(SAMPLES[name], parse) < ROUNDS
+
+
+def test_trees():
+    def parse(content):
+        tree = tree_from_newick(content.decode("latin-1"), ["a", "b c", "d"], "tree")
+        assert tree.sizes[tree.root] == 3
+
+    assert 0 < count_accepted(b"[&R] ((a:1,'b c':2e-1)90:0.5,d);", parse) < ROUNDS
+
+
+def test_annotations(tmp_path):
+    def parse(content):
+        (path := tmp_path / "table").write_bytes(content)
+        assert all(set(values) <= {"a", "b"} for values in read_annotations(path, "ab").values())
+
+    assert 0 < count_accepted(b"cell,sample,age\na,x,1\nb,y,2\n", parse) < ROUNDS
