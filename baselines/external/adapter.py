@@ -1,41 +1,129 @@
 """What all adapters share: a fresh folder, the limits, the log, and judging by the output."""
 
 import dataclasses
+import shutil
 import tempfile
 from abc import abstractmethod
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
 
 from scistree_bench.baselines.external.runner import last_lines, run_tool
 from scistree_bench.methods.contract import Estimate, Method, Problem
 from scistree_bench.methods.limits import Limits
-from scistree_bench.model.errors import MethodFailed
+from scistree_bench.methods.usage import Usage
+from scistree_bench.model.arrays import Genotypes
+from scistree_bench.model.errors import MethodFailed, MethodTimedOut
+from scistree_bench.model.observations import MISSING_CALL
+
+NEVER_RUN = "This adapter follows the tool's documentation and has never met the real program."
 
 
+@dataclass
+class Workspace:
+    """A tool's folder. Several commands share one time limit, and their costs add up."""
+
+    folder: Path
+    log: Path
+    limits: Limits = field(default_factory=Limits)
+    threads: int = 1
+    usage: Usage = field(default_factory=lambda: Usage(0, 0, 0))
+
+    def run(self, *command: object) -> str:
+        """Returns what the command printed."""
+        used, limit = self.usage, self.limits.seconds
+        left = Limits(None if limit is None else limit - used.seconds, self.limits.memory_mb)
+        try:
+            done = run_tool(command, self.folder, self.log, left, self.threads)
+        except MethodTimedOut:
+            raise MethodTimedOut(f"no answer within {limit:g} s") from None
+        self.usage = Usage(
+            used.seconds + done.usage.seconds,
+            used.cpu_seconds + done.usage.cpu_seconds,
+            max(used.peak_mb, done.usage.peak_mb),
+        )
+        if done.status != 0:
+            ending = "killed by signal" if done.status < 0 else "exit status"
+            raise ValueError(f"{ending} {abs(done.status)}")
+        return done.output
+
+    def take_into_log(self, name: str) -> str:
+        """For a tool that prints to a file. Returns the text, if there is such a file."""
+        path = self.folder / name
+        text = path.read_text(errors="replace") if path.exists() else ""
+        with self.log.open("a") as stream:
+            stream.write(text)
+        return text
+
+    def output(self) -> str:
+        return self.log.read_text(errors="replace") if self.log.exists() else ""
+
+
+@dataclass(frozen=True)
 class Adapter(Method):
     """Cells and sites go to a tool as numbers, never under users' names."""
 
-    @abstractmethod
-    def prepare(self, problem: Problem, folder: Path) -> list[object]:
-        """Write the tool's input in the folder, and return the command to run there."""
+    runs_a_program = True
+    program_name: ClassVar[str]
+    how_to_get: ClassVar[str]
+    executable: str | None = None
 
     @abstractmethod
-    def parse(self, problem: Problem, folder: Path, output: str) -> Estimate:
-        """Read the tool's answer, and raise `ValueError` or `OSError` if there is none."""
+    def drive(self, problem: Problem, workspace: Workspace) -> Estimate:
+        """Write the input, run the tool, parse. `ValueError` or `OSError` means no answer."""
+
+    def program(self) -> Path | None:
+        return find_program(self.executable or self.program_name)
+
+    def missing(self) -> str | None:
+        if self.program():
+            return None
+        return f"{self.executable} is not a program" if self.executable else self.how_to_get
+
+    def version(self) -> str:
+        program = self.program()
+        return f"{program.stat().st_size} {program.stat().st_mtime_ns}" if program else ""
 
     def fit(self, problem: Problem) -> Estimate:
-        limits = Limits(problem.time_limit, problem.memory_limit_mb)
         with tempfile.TemporaryDirectory(prefix="scistree-bench-") as scratch:
-            folder = Path(scratch, "work")
-            folder.mkdir()
+            limits = Limits(problem.time_limit, problem.memory_limit_mb)
             log = problem.tool_log or Path(scratch, "log")
-            run = run_tool(self.prepare(problem, folder), folder, log, limits, problem.threads)
+            workspace = Workspace(Path(scratch, "work"), log, limits, problem.threads)
+            workspace.folder.mkdir()
             try:
-                if run.status != 0:
-                    raise ValueError(f"exit status {run.status}")
-                estimate = self.parse(problem, folder, run.output)
+                estimate = self.drive(problem, workspace)
             except (OSError, ValueError) as error:
                 raise MethodFailed(
-                    f"{type(self).__name__} gave no usable answer ({error}); "
-                    f"its last output: {last_lines(run.output)}"
+                    f"{type(self).__name__} gave no usable answer ({error}); its last output: "
+                    f"{last_lines(workspace.output())}{_kept(problem, workspace)}"
                 ) from None
-        return dataclasses.replace(estimate, usage=run.usage)
+            details = {"tool_version": "not reported"} | estimate.details
+            return dataclasses.replace(
+                estimate, details=details, usage=workspace.usage, tool_output=workspace.output()
+            )
+
+
+def find_program(name: str) -> Path | None:
+    """A file, or a command on the PATH."""
+    path = Path(name).expanduser()
+    found = str(path) if "/" in name or name.endswith(".jar") else shutil.which(name)
+    return Path(found).absolute() if found and Path(found).is_file() else None
+
+
+def binary_calls(problem: Problem, missing: int, with_ancestor: bool = False) -> Genotypes:
+    """Cells x sites. Tools that give unrooted trees get the unmutated ancestor as a last cell."""
+    calls = np.where(problem.calls == MISSING_CALL, missing, problem.calls > 0).astype(np.int8)
+    return np.pad(calls, ((0, int(with_ancestor)), (0, 0)))
+
+
+def _kept(problem: Problem, workspace: Workspace) -> str:
+    """A study keeps every log. Otherwise a failure leaves no result folder to keep it in."""
+    if problem.tool_log:
+        return ""
+    with tempfile.NamedTemporaryFile(
+        "w", prefix="scistree-bench-", suffix=".log", delete=False
+    ) as f:
+        f.write(workspace.output())
+    return f" (all of it: {f.name})"

@@ -33,7 +33,7 @@ def run_tool(
     raises, nothing of the tool's process group is left."""
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
     report, report_end = os.pipe()
-    with open(report, "rb") as figures, log.open("ab") as output:
+    with os.fdopen(report, "rb") as figures, log.open("ab") as output:
         already_logged = output.tell()
         try:
             launcher = subprocess.Popen(

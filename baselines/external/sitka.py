@@ -1,0 +1,78 @@
+"""sitka (Salehi, Dorri and colleagues, Peer Community Journal 2023)."""
+
+import re
+import shutil
+from dataclasses import dataclass
+
+import numpy as np
+
+from scistree_bench.baselines.external.adapter import NEVER_RUN, Adapter, Workspace, binary_calls
+from scistree_bench.io.newick import leaf_label, parse_newick
+from scistree_bench.methods.contract import Estimate, Problem
+from scistree_bench.model.errors import check_count
+from scistree_bench.model.tree import Tree
+
+
+@dataclass(frozen=True)
+class Sitka(Adapter):
+    """The authors' sitka. It has no code for missing calls, so they are given as 0."""
+
+    takes = "calls"
+    caveat = NEVER_RUN
+    program_name = "corrupt-infer-with-noisy-params"
+    how_to_get = (
+        f"build github.com/UBC-Stat-ML/sitkatree, and name its {program_name} as executable"
+    )
+    scans: int = 10_000
+    chains: int = 10
+
+    def __post_init__(self) -> None:
+        check_count("scans", self.scans, 1)
+        check_count("chains", self.chains, 1)
+
+    def drive(self, problem: Problem, workspace: Workspace) -> Estimate:
+        with (workspace.folder / "input.csv").open("w") as stream:
+            stream.write("cells,loci,tipInclusionProbabilities\n")
+            for (cell, site), call in np.ndenumerate(binary_calls(problem, missing=0)):
+                stream.write(f"c{cell + 1},1_{10 * site + 1}_{10 * site + 9},{call}\n")
+
+        def step(name: str | None, arguments: str, result: str) -> None:
+            """The next program repoints results/latest, so each result is copied out."""
+            first = self.program()
+            workspace.run(first.with_name(name) if first and name else first, *arguments.split())
+            shutil.copy(workspace.folder / "results" / "latest" / result, workspace.folder)
+
+        step(
+            None,
+            "--model.binaryMatrix input.csv --model.globalParameterization true "
+            "--model.fprBound 0.1 --model.fnrBound 0.5 --engine PT --engine.initialization FORWARD "
+            f"--engine.nScans {self.scans} --engine.nPassesPerScan 1 "
+            f"--engine.nChains {self.chains}",
+            "samples/phylo.csv",
+        )
+        step("corrupt-average", "--csvFile phylo.csv --logisticTransform false", "average.csv")
+        step(
+            "corrupt-greedy",
+            "--tipInclusionProbabilities ReadOnlyCLMatrix average.csv",
+            "tree.newick",
+        )
+        newick = (workspace.folder / "tree.newick").read_text()
+        return Estimate(parse_sitka(newick, problem.data.n_cells))
+
+
+def parse_sitka(newick: str, n_cells: int) -> Tree:
+    """Its tree is rooted, and has loci as nodes too, which may be leaves."""
+    nodes = list(parse_newick(newick, "its tree").preorder_node_iter())
+    cells = {
+        id(node): int(found[1]) - 1
+        for node in nodes
+        if node.is_leaf() and (found := re.fullmatch(r"(?:cell_)?c(\d+)", leaf_label(node)))
+    }
+    if sorted(cells.values()) != list(range(n_cells)):
+        raise ValueError("its tree does not have each cell once")
+    number, parent = dict(cells), [-1] * len(nodes)
+    for node in nodes:
+        number.setdefault(id(node), len(number))
+        if node.parent_node is not None:
+            parent[number[id(node)]] = number[id(node.parent_node)]
+    return Tree(parent, n_cells)

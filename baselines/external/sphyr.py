@@ -1,0 +1,53 @@
+"""SPhyR (El-Kebir, Bioinformatics 2018)."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from scistree_bench.baselines.external.adapter import NEVER_RUN, Adapter, Workspace, binary_calls
+from scistree_bench.io.sphyr_format import read_sphyr_grid, write_sphyr
+from scistree_bench.io.text import read_lines
+from scistree_bench.methods.contract import Estimate, Problem
+from scistree_bench.model.errors import check_count
+from scistree_bench.model.perfect_phylogeny import perfect_phylogeny
+
+
+@dataclass(frozen=True)
+class Sphyr(Adapter):
+    """The author's SPhyR (kDPFC), which allows mutation loss."""
+
+    takes = "calls"
+    caveat = NEVER_RUN
+    program_name = "kDPFC"
+    how_to_get = "build github.com/elkebir-group/SPhyR with CPLEX, and name its kDPFC as executable"
+    losses: int = 1
+    cell_clusters: int = 10
+    site_clusters: int = 15
+    restarts: int = 10
+
+    def __post_init__(self) -> None:
+        check_count("losses", self.losses, 0)
+        for name in ("cell_clusters", "site_clusters", "restarts"):
+            check_count(name, getattr(self, name), 1)
+
+    def drive(self, problem: Problem, workspace: Workspace) -> Estimate:
+        data, errors = problem.data, problem.errors
+        write_sphyr(workspace.folder / "input.txt", binary_calls(problem, missing=-1))
+        workspace.run(
+            *(self.program(), "input.txt", "output.txt", "-a", errors.fp, "-b", errors.fn),
+            *("-k", self.losses, "-N", self.restarts, "-s", problem.seed, "-t", problem.threads),
+            *("-lT", min(self.cell_clusters, data.n_cells)),
+            *("-lC", min(self.site_clusters, data.n_sites)),
+        )
+        return parse_sphyr(workspace.folder / "output.txt")
+
+
+def parse_sphyr(path: Path) -> Estimate:
+    """A value of 2 or more is gained and then lost. Each gain and each loss is a clade."""
+    states = read_sphyr_grid(read_lines(path)).values
+    if not (states >= 0).all() or states.max() > len(states) + 1:
+        raise ValueError("its matrix has entries that are no state")
+    events = [states >= 1, *(states == loss for loss in range(2, int(states.max()) + 1))]
+    tree = perfect_phylogeny(np.hstack(events).astype(np.int8))
+    return Estimate(tree, (states == 1).astype(np.int8))

@@ -1,0 +1,2 @@
+_target_: scistree_bench.baselines.external.scistree.ScisTree
+executable: null # null: the one from install-baselines

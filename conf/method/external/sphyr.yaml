@@ -1,0 +1,6 @@
+_target_: scistree_bench.baselines.external.sphyr.Sphyr
+executable: null # null: kDPFC on the PATH
+losses: 1
+cell_clusters: 10
+site_clusters: 15
+restarts: 10

@@ -1,0 +1,2 @@
+_target_: scistree_bench.baselines.density.Hdbscan
+min_cluster_size: 5
