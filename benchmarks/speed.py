@@ -21,7 +21,7 @@ from scistree_bench.baselines.external.scistree2 import ScisTree2
 from scistree_bench.io.scistree_format import write_scistree
 from scistree_bench.methods.contract import Problem
 from scistree_bench.methods.limits import Limits
-from scistree_bench.methods.solve import solve
+from scistree_bench.methods.solve import prepare, solve
 from scistree_bench.model.error_model import ErrorModel
 
 COMMAND = Path(sys.executable).with_name("scistree-bench")
@@ -49,7 +49,8 @@ def time_ours(matrix: Path, options: list[str], repeats: int) -> dict[str, float
 
 
 def time_peer(problem: Problem) -> dict[str, float]:
-    found, usage = solve("external/scistree2", ScisTree2(), problem)
+    name, peer = "external/scistree2", ScisTree2()
+    found, usage = solve(name, peer, prepare(name, peer, problem))
     return {
         "seconds": usage.seconds,
         "process_seconds": usage.seconds,

@@ -3,26 +3,128 @@
 import argparse
 import logging
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 import scistree_bench
+from scistree_bench.io.annotations import read_annotations
 from scistree_bench.io.result_folder import ALWAYS_WRITTEN, result_folder
+from scistree_bench.io.values import KINDS
+from scistree_bench.methods.registry import named_method
+from scistree_bench.model.error_model import ErrorModel
+from scistree_bench.model.errors import InputError, check_count
 
 log = logging.getLogger(__name__)
 
+_ERROR_MODEL = ("prior", "ado", "seq_error", "fp", "fn", "ternary")
+_CONDITIONS = ("threads", "seed", "time_limit", "start", "bootstrap")
+_METHOD_OPTIONS = ("bound", "kicks", "doublets", "executable")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", type=Path)
-    parser.add_argument("-o", "--out", type=Path, required=True)
-    parser.add_argument("--method", default="spr")
-    parser.add_argument("--threads", type=int)
-    parser.add_argument("--prior", default="flat")
-    parser.add_argument("--kicks", type=int)
+    parser.add_argument("input", type=Path, metavar="INPUT", help="see docs/formats.md")
+    parser.add_argument("-o", "--out", type=Path, required=True, metavar="DIR")
+
+    add = parser.add_argument_group("the search").add_argument
+    add("--method", help="spr (default), nni, nj, ...; see 'scistree-bench methods'")
+    add("--no-bound", dest="bound", action="store_false", default=None, help="same tree, slower")
+    add("--kicks", type=int, metavar="N", help="rounds of perturbation (default: by size)")
+    add("--doublets", type=_count_or_auto, metavar="K|auto", help="find and split doublets")
+    add("--start", type=Path, metavar="TREE", help="a Newick tree to start from")
+    add("--no-search", action="store_true", help="only place the mutations on the --start tree")
+    add("--threads", type=int, metavar="N", help="default: all cores, up to 8; same tree")
+    add("--seed", type=int, metavar="N", help="default 0")
+    add("--time-limit", type=float, metavar="SECONDS", help="then take the best tree so far")
+    add("--executable", metavar="PATH", help="the program of an external method")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="any option of the method")
+
+    add = parser.add_argument_group("the errors in the data").add_argument
+    add("--prior", choices=("flat", "hwe"), help="for reads and likelihoods (default flat)")
+    add("--ado", type=float, metavar="RATE", help="allele dropout in reads (default 0.2)")
+    add("--seq-error", type=float, metavar="RATE", help="wrong bases in reads (default 0.01)")
+    add("--fp", type=float, metavar="RATE", help="false positive calls (default: estimated)")
+    add("--fn", type=float, metavar="RATE", help="false negative calls (default: estimated)")
+    add("--ternary", action="store_true", default=None, help="call genotypes 0, 1 and 2")
+
+    add = parser.add_argument_group("more output").add_argument
+    add("--clones", type=int, metavar="K", help="write clones.tsv with K clones")
+    add("--bootstrap", type=int, metavar="N", help="clade support from N resamplings of sites")
+    add("--plot", action="store_true", help="write tree.svg: the tree beside its genotypes")
+    add("--annotations", type=Path, metavar="TABLE", help="colour the plot's cells by a table")
+    add("--colour-by", action="append", metavar="COLUMN", help="of that table (default: all)")
+
+    add = parser.add_argument_group("only where the file does not say").add_argument
+    add("--kind", choices=KINDS, help="what the values are")
+    add("--rows", choices=("cells", "sites"), help="what each row is")
+    add("--encoding", metavar="NAME", help="the code page, such as cp1250")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    result_folder(arguments.out).check_writable(ALWAYS_WRITTEN)
-    result = scistree_bench.infer(
-        arguments.input, arguments.method, threads=arguments.threads, prior=arguments.prior, kicks=arguments.kicks
+    """Everything that can be refused is refused before the search."""
+    method, options = _method_and_options(arguments)
+    named_method(method, **options)
+    errors = _given(arguments, _ERROR_MODEL)
+    ErrorModel(**errors)
+    if arguments.clones is not None:
+        check_count("--clones", arguments.clones, 1)
+    if arguments.colour_by and not arguments.annotations:
+        raise InputError("--colour-by names a column of a table; give that with --annotations")
+
+    data = scistree_bench.read(arguments.input, **_given(arguments, ("kind", "rows", "encoding")))
+    annotations = arguments.annotations and read_annotations(
+        arguments.annotations, data.cell_names, arguments.colour_by, arguments.encoding
     )
-    result.save(arguments.out)
-    log.info("log-likelihood %.6f in %.2f s", result.log_likelihood, result.seconds)
+    plot = arguments.plot or bool(annotations)
+    asked_for = {
+        "clones.tsv": arguments.clones,
+        "tree.svg": plot,
+        "doublets.tsv": arguments.doublets,
+        "support.tsv": arguments.bootstrap,
+    }
+    result_folder(arguments.out).check_writable(
+        [*ALWAYS_WRITTEN, *(name for name, wanted in asked_for.items() if wanted)]
+    )
+
+    result = scistree_bench.infer(
+        data, method, **errors, **_given(arguments, _CONDITIONS), **options
+    )
+    result.save(arguments.out, clones=arguments.clones, plot=plot, annotations=annotations)
+    log.info(
+        "%s: log-likelihood %.6f in %.2f s; wrote %s",
+        method,
+        result.log_likelihood,
+        result.seconds,
+        arguments.out,
+    )
+
+
+def _method_and_options(arguments: argparse.Namespace) -> tuple[str, dict[str, Any]]:
+    if arguments.no_search and (arguments.method not in (None, "place") or not arguments.start):
+        raise InputError("--no-search takes a tree with --start, and no --method")
+    options = _given(arguments, _METHOD_OPTIONS)
+    for setting in arguments.set:
+        key, equals, value = setting.partition("=")
+        if not equals or key in (*_ERROR_MODEL, *_CONDITIONS, "method", "data"):
+            raise InputError(f"--set {setting}: write KEY=VALUE, with an option of the method")
+        options[key] = _plain_value(value)
+    return "place" if arguments.no_search else arguments.method or "spr", options
+
+
+def _given(arguments: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _plain_value(text: str) -> Any:
+    for convert in (int, float, yaml.safe_load):
+        try:
+            return convert(text)
+        except (ValueError, yaml.YAMLError):
+            continue
+    return text
+
+
+def _count_or_auto(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"give a whole number or auto, not {text!r}")
+    return text if text == "auto" else int(text)

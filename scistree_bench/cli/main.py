@@ -7,11 +7,20 @@ import sys
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
-from scistree_bench.cli import infer
+from scistree_bench.cli import (
+    clones,
+    infer,
+    install_baselines,
+    methods,
+    report,
+    run,
+    score,
+    simulate,
+)
 from scistree_bench.io.versions import VERSION
 from scistree_bench.model.errors import InputError, MethodFailed
 
-_COMMANDS = (infer,)
+_COMMANDS = (infer, clones, simulate, score, run, report, methods, install_baselines)
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
 

@@ -1,0 +1,1 @@
+"""Studies: from configs to jobs, from jobs to stored rows, from rows to MLflow."""

@@ -1,0 +1,100 @@
+"""Sets the project up in .venv if need be, then runs a command there.
+
+    python3 bootstrap.py run     the quick study; any other scistree-bench command works too
+    python3 bootstrap.py test    the tests, with the real peers; further arguments go to pytest
+    python3 bootstrap.py lint    ruff, cython-lint and mypy
+
+Needs only Python 3.11 to 3.13 with its headers, a C compiler and access to PyPI.
+"""
+
+import hashlib
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+BIN = ENVIRONMENT / "bin"
+PIP = [BIN / "python", "-m", "pip"]
+MAPPED_FOLDERS = ("baselines", "conf", "simulators")
+
+
+def call(*command: object, cwd: Path = ROOT) -> None:
+    status = subprocess.call([str(part) for part in command], cwd=cwd)
+    if status:
+        sys.exit(status)
+
+
+def kernel_sources() -> list[Path]:
+    paths = (ROOT / "scistree_bench").rglob("*")
+    return sorted(path for path in paths if path.suffix in (".pyx", ".pxd", ".h"))
+
+
+def create_environment() -> None:
+    if not (3, 11) <= sys.version_info[:2] <= (3, 13):
+        sys.exit(f"Python 3.11 to 3.13 is needed, and this is {sys.version.split()[0]}")
+    if importlib.util.find_spec("ensurepip"):
+        venv.create(ENVIRONMENT, symlinks=True, with_pip=True)
+    elif importlib.util.find_spec("pip"):  # Debian splits ensurepip off into python3-venv.
+        venv.create(ENVIRONMENT, symlinks=True)
+        call(sys.executable, "-m", "pip", "--python", BIN / "python", "install", "--quiet", "pip")
+    else:
+        sys.exit("This Python has neither ensurepip nor pip; install python3-venv or python3-pip")
+
+
+def install(extra: str) -> None:
+    """Again only when the kernels, the requirements or the folder have changed."""
+    inputs = [ROOT / "pyproject.toml", ROOT / "setup.py", *kernel_sources()]
+    state = hashlib.sha256(b"".join(bytes(path) + path.read_bytes() for path in inputs)).hexdigest()
+    stamp = ENVIRONMENT / f"installed-{extra or 'core'}"
+    is_built = any((ROOT / "scistree_bench").rglob("*.so"))
+    if is_built and stamp.exists() and stamp.read_text() == state:
+        return
+    if not (BIN / "pip").exists():
+        create_environment()
+    print("Installing into .venv; the first time takes a few minutes.", file=sys.stderr)
+    call(*PIP, "install", "--quiet", "--editable", f".[{extra}]" if extra else ".")
+    for stale in ENVIRONMENT.glob("installed-*"):
+        if stale.read_text() != state:
+            stale.unlink()
+    for covered in {"core", extra or "core"}:
+        (ENVIRONMENT / f"installed-{covered}").write_text(state)
+
+
+def lint() -> None:
+    call(BIN / "ruff", "check", ".")
+    call(BIN / "ruff", "format", "--check", ".")
+    call(BIN / "cython-lint", *(path for path in kernel_sources() if path.suffix != ".h"))
+    # mypy does not follow setuptools' mapping of folders, so it gets a view of the package.
+    view = ROOT / "build" / "view" / "scistree_bench"
+    shutil.rmtree(view, ignore_errors=True)
+    view.mkdir(parents=True)
+    for path in (*(ROOT / "scistree_bench").iterdir(), *(ROOT / name for name in MAPPED_FOLDERS)):
+        (view / path.name).symlink_to(path)
+    options = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
+    scripts = [ROOT / "bootstrap.py", *sorted((ROOT / "benchmarks").glob("*.py"))]
+    call(BIN / "mypy", *options, "scistree_bench", *scripts, cwd=view.parent)
+
+
+def main(arguments: list[str]) -> None:
+    if not arguments:
+        sys.exit(__doc__)
+    install("dev" if arguments[0] in ("test", "lint") else "")
+    command = [BIN / "scistree-bench", *arguments]
+    if arguments[0] == "lint":
+        lint()
+        return
+    if arguments[0] == "test":
+        if subprocess.call([command[0], "install-baselines"]):
+            print("The tests that need the peers will be skipped.", file=sys.stderr)
+        os.chdir(ROOT)
+        command = [BIN / "pytest", *arguments[1:]]
+    os.execv(command[0], command)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,26 @@
+defaults:
+  - _self_
+  - data: coalescent
+  - method: spr
+  - study: quick
+
+name: study
+out: results/${name}
+seed: 1 # replicate r, counted from 0, uses seed + r for its data and its methods
+replicates: 1
+threads: 1
+time_limit: 3600 # seconds for one method on one data set
+memory_limit_mb: null
+jobs_per_task: 1 # on a cluster
+
+# What the methods are told about the data; never the simulator's own settings.
+errors:
+  prior: flat
+  ado: 0.2
+  seq_error: 0.01
+  fp: null # null: estimated from the calls
+  fn: null
+  ternary: false
+
+# Overrides in the syntax of the command line, which replaces them key by key.
+sweep: {}

@@ -1,0 +1,7 @@
+# @package _global_
+name: quick
+replicates: 5
+sweep:
+  method: nj,nni,spr
+  data.n_cells: 100
+  data.observation.coverage: 0.5,2,10

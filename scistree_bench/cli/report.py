@@ -1,0 +1,22 @@
+"""Write a study's report again, from its stored rows alone."""
+
+import argparse
+import logging
+from pathlib import Path
+
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a folder with a results.csv")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from scistree_bench.report.build import write_report
+    from scistree_bench.study.store import Store
+
+    store = Store(arguments.folder)
+    if store.exists() and next(store.records(), None):
+        store.write_results()
+    title = store.index()["name"] if store.exists() else store.folder.resolve().name
+    log.info("report: %s", write_report(arguments.folder, title))

@@ -1,0 +1,101 @@
+"""Carries out one job, in the process that was made for it."""
+
+import os
+import platform
+import traceback
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import cache
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from scistree_bench.engine.climber import instruction_set
+from scistree_bench.io.newick import to_newick
+from scistree_bench.io.versions import versions
+from scistree_bench.methods.contract import Problem
+from scistree_bench.methods.registry import build_method
+from scistree_bench.methods.solve import prepare, solve
+from scistree_bench.methods.usage import forget_peak_memory
+from scistree_bench.metrics.scoring import score_lineage
+from scistree_bench.model.error_model import ErrorModel
+from scistree_bench.model.errors import InputError, MethodFailed, MethodTimedOut, MethodUnavailable
+from scistree_bench.study.job import FAILED, OK, SKIPPED, TIMEOUT, Config, Job
+from scistree_bench.study.sources import build_source
+
+# What the job's process is doing, which decides the limits that it is held to.
+OWN_WORK, OUR_METHOD, OTHER_PROGRAM = "o", "m", "p"
+
+
+def execute(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
+    """The outcome: always `status` and `reason`, and with an answer `figures`, `tree`, `trace`."""
+    try:
+        return _run(job, log, announce)
+    except MethodUnavailable as error:
+        return {"status": SKIPPED, "reason": str(error)}
+    except MethodTimedOut as error:
+        return {"status": TIMEOUT, "reason": str(error)}
+    except (InputError, MethodFailed) as error:
+        return {"status": FAILED, "reason": str(error)}
+    except MemoryError:
+        return {"status": FAILED, "reason": "out of memory"}
+    except Exception as error:
+        traceback.print_exc()
+        return {"status": FAILED, "reason": f"{type(error).__name__}: {error}"}
+
+
+@cache
+def machine() -> Config:
+    cpu = platform.processor() or platform.machine()
+    if (info := Path("/proc/cpuinfo")).exists():
+        names = [line for line in info.read_text().splitlines() if line.startswith("model name")]
+        cpu = names[0].partition(":")[2].strip() if names else cpu
+    return {
+        "machine.cpu": cpu,
+        "machine.cores": os.cpu_count(),
+        "machine.system": f"{platform.system()} {platform.machine()}",
+        "machine.instructions": instruction_set(),
+        **{f"version.{name}": version for name, version in versions().items()},
+    }
+
+
+def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
+    method = build_method(job.method, job.method_config)
+    if remedy := method.missing():
+        raise MethodUnavailable(f"not installed: {remedy}")
+    with threadpool_limits(job.threads):
+        data, truth = build_source(job.data_config).generate(job.seed)
+        problem = Problem(
+            data,
+            ErrorModel(**job.errors),
+            threads=job.threads,
+            seed=job.seed,
+            time_limit=job.time_limit,
+            memory_limit_mb=job.memory_limit_mb,
+            tool_log=log,
+        )
+        problem = prepare(job.method, method, problem)
+        forget_peak_memory()
+        announce(OTHER_PROGRAM if method.runs_a_program else OUR_METHOD)
+        found, usage = solve(job.method, method, problem)
+        announce(OWN_WORK)
+        scores = {} if truth is None else score_lineage(truth, found)
+
+    details = dict(found.details)
+    timed_out = details.pop("timed_out", False)
+    if data.kind == "calls":
+        details |= {"fp_used": problem.errors.fp, "fn_used": problem.errors.fn}
+    return {
+        "status": TIMEOUT if timed_out else OK,
+        "reason": "the figures are of the best tree at the time limit" if timed_out else "",
+        "figures": {
+            **asdict(usage),
+            "log_likelihood": found.log_likelihood,
+            **scores,
+            "n_cells": data.n_cells,
+            "n_sites": data.n_sites,
+            **details,
+        },
+        "tree": to_newick(found.tree.children, found.tree.root, found.leaf_names),
+        "trace": found.trace,
+    }

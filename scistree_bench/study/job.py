@@ -1,0 +1,72 @@
+"""One method on one data set: its description, its identity and its row."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+Config: TypeAlias = dict[str, Any]
+
+OK, FAILED, TIMEOUT, SKIPPED = "ok", "failed", "timeout", "skipped"
+
+
+@dataclass(frozen=True)
+class Job:
+    """Plain values only, so that it can travel as JSON.
+
+    `code_version` stands for all else that could change the result: our source, a plug-in's, a
+    peer's program and the input files.
+    """
+
+    method: str
+    method_config: Config
+    data: str
+    data_config: Config
+    errors: Config
+    seed: int
+    replicate: int
+    threads: int
+    time_limit: float | None
+    memory_limit_mb: float | None
+    code_version: str
+
+    @cached_property
+    def id(self) -> str:
+        config = asdict(self)
+        del config["code_version"], config["replicate"]
+        return digest(config)
+
+    def parameters(self) -> Config:
+        """The columns that say what was run. A part's class is named under the part's own key."""
+        nested = {"data": self.data_config, "method": self.method_config, "errors": self.errors}
+        settings = {}
+        for key, value in flatten(nested).items():
+            if not key.endswith("._target_"):
+                settings[key] = value
+            elif key.count(".") > 1:
+                settings[key.removesuffix("._target_")] = value.rpartition(".")[2]
+        limits = {key: getattr(self, key) for key in ("threads", "time_limit", "memory_limit_mb")}
+        return {
+            "method": self.method,
+            "data": self.data,
+            "replicate": self.replicate,
+            "seed": self.seed,
+            **{key: value for key, value in settings.items() if value != {}},
+            **limits,
+        }
+
+
+def flatten(config: Config, prefix: str = "") -> Config:
+    flat: Config = {}
+    for key, value in config.items():
+        is_section = isinstance(value, dict) and value
+        flat |= flatten(value, f"{prefix}{key}.") if is_section else {f"{prefix}{key}": value}
+    return flat
+
+
+def digest(value: Any) -> str:
+    """The same for 10 and 10.0, since Hydra types a number by how it is spelled."""
+    text = json.dumps(value, sort_keys=True)
+    same_numbers = json.loads(text, parse_float=lambda s: int(f) if (f := float(s)) % 1 == 0 else f)
+    return hashlib.sha256(json.dumps(same_numbers).encode()).hexdigest()[:16]

@@ -1,0 +1,119 @@
+"""The jobs of a study. Everything that can be checked is checked here, before any work."""
+
+import hashlib
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import scistree_bench
+from scistree_bench import baselines, simulators
+from scistree_bench.methods.contract import check_conditions
+from scistree_bench.methods.registry import build_method
+from scistree_bench.model.building import build
+from scistree_bench.model.errors import InputError, check_count, suggestion
+from scistree_bench.study.job import Config, Job, digest, flatten
+from scistree_bench.study.sources import build_source
+from scistree_bench.study.sweep import expand
+
+_CONDITIONS = ("threads", "time_limit", "memory_limit_mb")
+_OF_THE_WHOLE_STUDY = ("name", "out", "jobs_per_task")
+_KEYS = ("data", "method", "errors", "seed", "replicates", *_CONDITIONS, *_OF_THE_WHOLE_STUDY)
+_SOURCE_SUFFIXES = (".py", ".pyx", ".pxd", ".h")
+_CANNOT_CHANGE_A_ROW = ("cli", "report")
+_MOST_JOBS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    out: Path
+    jobs: list[Job]
+    jobs_per_task: int
+    launcher_overrides: list[str]
+
+
+def make_plan(overrides: Sequence[str], config_dirs: Sequence[Path] = ()) -> Plan:
+    for_launcher = [text for text in overrides if text.lstrip("+").startswith(("hydra/", "hydra."))]
+    configs = expand([text for text in overrides if text not in for_launcher], config_dirs)
+    first = configs[0]
+    for key in _OF_THE_WHOLE_STUDY:
+        if any(config[key] != first[key] for config in configs):
+            raise InputError(f"{key} belongs to the whole study; give it one value")
+    check_count("jobs_per_task", first["jobs_per_task"], 1)
+
+    jobs: dict[str, Job] = {}
+    for config in configs:
+        check_count("replicates", config["replicates"], 1, _MOST_JOBS // len(configs))
+        for job in _jobs_of(config):
+            jobs.setdefault(job.id, job)
+    # A study that is cut short then has all methods on its first replicates.
+    in_order = sorted(jobs.values(), key=lambda job: job.replicate)
+    out = Path(str(first["out"])).expanduser()
+    return Plan(str(first["name"]), out, in_order, first["jobs_per_task"], for_launcher)
+
+
+def _jobs_of(config: Config) -> list[Job]:
+    for key in config.keys() - {*_KEYS, "choices"}:
+        raise InputError(f"there is no config key {key!r}{suggestion(key, _KEYS)}")
+    for key in ("data", "method", "errors"):
+        if not isinstance(config[key], dict):
+            raise InputError(f"{key} is a section; in a study, choose it under `sweep`")
+    conditions = {key: config[key] for key in _CONDITIONS}
+    check_conditions(seed=config["seed"], **conditions)
+    build({"_target_": "scistree_bench.model.error_model.ErrorModel", **config["errors"]}, "errors")
+    method = build_method(config["choices"]["method"], config["method"])
+    source = build_source(config["data"])
+
+    files = [value for value in flatten(config["data"]).values() if isinstance(value, str)]
+    code_version = digest(
+        [
+            _our_source(),
+            [_file_digest(inspect.getsourcefile(type(part))) for part in (method, source)],
+            method.version(),
+            [_file_digest(value) for value in files if value and Path(value).exists()],
+        ]
+    )
+    return [
+        Job(
+            method=config["choices"]["method"],
+            method_config=config["method"],
+            data=config["choices"]["data"],
+            data_config=config["data"],
+            errors=config["errors"],
+            seed=config["seed"] + replicate,
+            replicate=replicate,
+            code_version=code_version,
+            **conditions,
+        )
+        for replicate in range(config["replicates"])
+    ]
+
+
+@cache
+def _our_source() -> str:
+    root = Path(scistree_bench.__file__).parent
+    folders = {root, Path(baselines.__file__).parent, Path(simulators.__file__).parent}
+    paths = {
+        path
+        for folder in folders
+        for path in folder.rglob("*")
+        if path.suffix in _SOURCE_SUFFIXES and path.parent.name not in _CANNOT_CHANGE_A_ROW
+    }
+    return digest(sorted(hashlib.sha256(path.read_bytes()).hexdigest() for path in paths))
+
+
+def _file_digest(name: str | None) -> str:
+    """Of a file's content, or of all files in a folder."""
+    if name is None:
+        return ""
+    paths = sorted(Path(name).rglob("*")) if Path(name).is_dir() else [Path(name)]
+    stamps = [(path, path.stat()) for path in paths if path.is_file()]
+    return digest([_content(path, stat.st_mtime_ns, stat.st_size) for path, stat in stamps])
+
+
+@cache
+def _content(path: Path, *_changes_with_the_file: int) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -1,0 +1,135 @@
+"""A study's folder. The files in jobs/ are the truth; results.csv and MLflow are made from them."""
+
+import csv
+import io
+import json
+import uuid
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+
+from scistree_bench.io.fields import guard_formula
+from scistree_bench.io.folders import json_text, make_folder, write_atomically
+from scistree_bench.model.errors import InputError
+from scistree_bench.study.job import OK, TIMEOUT, Config, Job
+
+FORMAT_VERSION = 1
+RESULTS_FILE = "results.csv"
+_INDEX_FILE = "study.json"
+_OURS = (_INDEX_FILE, RESULTS_FILE, "jobs", "logs", "launches", "report", "mlflow.db", "artifacts")
+_LEADING_COLUMNS = ("method", "status", "reason", "data", "replicate", "seed")
+_COST_COLUMNS = ("seconds", "cpu_seconds", "peak_mb")
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+
+    def exists(self) -> bool:
+        return (self.folder / _INDEX_FILE).exists()
+
+    def open(self, name: str) -> Config:
+        """Make the folder a study's, or check that it is one. Returns the study's name and id."""
+        if not self.exists():
+            for taken in _OURS:
+                if (self.folder / taken).exists():
+                    raise InputError(
+                        f"{self.folder / taken} is not part of a study and would be overwritten; "
+                        "move it, or choose another folder with out="
+                    )
+            index = {"format_version": FORMAT_VERSION, "name": name, "id": uuid.uuid4().hex}
+            write_atomically(self.folder / _INDEX_FILE, json_text(index))
+        index = self.index()
+        for part in ("jobs", "logs", "launches"):
+            make_folder(self.folder / part)
+        return index
+
+    def index(self) -> Config:
+        index = _read(self.folder / _INDEX_FILE)
+        if index is None or "id" not in index:
+            raise InputError(
+                f"{self.folder / _INDEX_FILE} is not a study's index; choose another folder"
+            )
+        return index
+
+    def log_of(self, job: Job) -> Path:
+        return self.folder / "logs" / f"{job.id}.log"
+
+    def record_of(self, job: Job) -> Config | None:
+        return _read(self.path_of(job))
+
+    def path_of(self, job: Job) -> Path:
+        return self.folder / "jobs" / f"{job.id}.json"
+
+    def is_finished(self, job: Job) -> bool:
+        """A time-out is a measurement under that limit. Failed and skipped jobs are tried again."""
+        record = self.record_of(job)
+        return (
+            record is not None
+            and record["status"] in (OK, TIMEOUT)
+            and record["job"]["code_version"] == job.code_version
+        )
+
+    def write(self, job: Job, outcome: Config) -> None:
+        record = {
+            "format_version": FORMAT_VERSION,
+            "id": job.id,
+            "attempt": uuid.uuid4().hex,
+            "job": asdict(job),
+            "parameters": job.parameters(),
+            **outcome,
+        }
+        write_atomically(self.path_of(job), json_text(record, indent=None))
+        if (log := self.log_of(job)).exists() and not log.stat().st_size:
+            log.unlink(missing_ok=True)
+
+    def records(self) -> Iterator[Config]:
+        return filter(None, map(_read, sorted((self.folder / "jobs").glob("*.json"))))
+
+    def write_results(self) -> list[Config]:
+        rows = sorted(map(row_of, self.records()), key=_row_order)
+        columns = dict.fromkeys([*_LEADING_COLUMNS, *_COST_COLUMNS])
+        for is_parameter in (False, True):
+            columns |= {key: None for row in rows for key in row if ("." in key) == is_parameter}
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list(columns), lineterminator="\n")
+        writer.writeheader()
+        for row in rows:
+            writer.writerow(
+                {k: guard_formula(v) if isinstance(v, str) else v for k, v in row.items()}
+            )
+        write_atomically(self.folder / RESULTS_FILE, text.getvalue())
+        return rows
+
+
+def row_of(record: Config) -> Config:
+    return {
+        **record.get("figures", {}),
+        **record["parameters"],
+        "status": record["status"],
+        "reason": record["reason"],
+        "job": record["id"],
+        "code_version": record["job"]["code_version"],
+        "format_version": FORMAT_VERSION,
+        **record.get("machine", {}),
+    }
+
+
+def _row_order(row: Config) -> tuple[object, ...]:
+    def comparable(value: object) -> tuple[float, str]:
+        return (value, "") if isinstance(value, int | float) else (0, str(value))
+
+    data = sorted((key, comparable(row[key])) for key in row if key.split(".")[0] == "data")
+    return data, row["seed"], row["method"], row["job"]
+
+
+def _read(path: Path) -> Config | None:
+    """None for a file that is absent or damaged; its job then runs again."""
+    try:
+        content = json.loads(path.read_text(encoding="utf-8"))
+        is_newer = content["format_version"] > FORMAT_VERSION
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        return None
+    if is_newer:
+        raise InputError(f"{path}: it is from a newer scistree-bench; upgrade to read it")
+    return dict(content)
