@@ -84,7 +84,8 @@ def main(arguments: list[str]) -> None:
     if not arguments:
         sys.exit(__doc__)
     install("dev" if arguments[0] in ("test", "lint") else "")
-    command = [BIN / "scistree-bench", *arguments]
+    os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
+    command = [str(BIN / "scistree-bench"), *arguments]
     if arguments[0] == "lint":
         lint()
         return
@@ -92,7 +93,7 @@ def main(arguments: list[str]) -> None:
         if subprocess.call([command[0], "install-baselines"]):
             print("The tests that need the peers will be skipped.", file=sys.stderr)
         os.chdir(ROOT)
-        command = [BIN / "pytest", *arguments[1:]]
+        command = [str(BIN / "pytest"), "-n", "2", "--dist", "worksteal", *arguments[1:]]
     os.execv(command[0], command)
 
 

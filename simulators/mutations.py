@@ -23,7 +23,7 @@ class Genomes:
     def genotypes(self) -> Genotypes:
         """A cell with one copy left counts as homozygous."""
         first, second = self.alleles
-        genotypes = np.where(first == LOST, second, first)
+        genotypes: Genotypes = np.where(first == LOST, second, first)
         genotypes += np.where(second == LOST, first, second)
         return genotypes
 

@@ -1,6 +1,6 @@
 """Noise added to finished data, simulated or real (ScisTree2 paper, S10)."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from scistree_bench.model.observations import (
     Observations,
     Probabilities,
     ReadCounts,
+    map_matrices,
 )
 
 
@@ -57,7 +58,6 @@ class AddedNoise:
     def _mask(self, rng: np.random.Generator, observations: Observations) -> Observations:
         masked = rng.random(observations.shape, dtype=np.float32) < self.mask_rate
         blank = {Calls: MISSING_CALL, Probabilities: np.nan}.get(type(observations), 0)
-        matrices = [getattr(observations, field.name) for field in fields(observations)]
-        return type(observations)(
-            *(m if m is None else np.where(masked, m.dtype.type(blank), m) for m in matrices)
+        return map_matrices(
+            observations, lambda array: np.where(masked, array.dtype.type(blank), array)
         )

@@ -1,6 +1,7 @@
 """Random inputs and the way to outside data, for all tests."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -78,6 +79,11 @@ def require(method):
         must_have = os.environ.get("SCISTREE_BENCH_REQUIRE_PEERS") and not method.caveat
         (pytest.fail if must_have else pytest.skip)(f"not installed: {remedy}")
     return method
+
+
+def allow_ctrl_c():
+    """A shell's background job ignores it, and passes that on to its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def wait_until(condition, what, seconds=120):

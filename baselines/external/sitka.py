@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scistree_bench.baselines.external.adapter import NEVER_RUN, Adapter, Workspace, binary_calls
-from scistree_bench.io.newick import leaf_label, parse_newick
+from scistree_bench.io.newick import leaf_label, parent_array, parse_newick
 from scistree_bench.methods.contract import Estimate, Problem
 from scistree_bench.model.errors import check_count
 from scistree_bench.model.tree import Tree
@@ -62,17 +62,12 @@ class Sitka(Adapter):
 
 def parse_sitka(newick: str, n_cells: int) -> Tree:
     """Its tree is rooted, and has loci as nodes too, which may be leaves."""
-    nodes = list(parse_newick(newick, "its tree").preorder_node_iter())
+    tree = parse_newick(newick, "its tree")
     cells = {
-        id(node): int(found[1]) - 1
-        for node in nodes
-        if node.is_leaf() and (found := re.fullmatch(r"(?:cell_)?c(\d+)", leaf_label(node)))
+        node: int(found[1]) - 1
+        for node in tree.leaf_node_iter()
+        if (found := re.fullmatch(r"(?:cell_)?c(\d+)", leaf_label(node)))
     }
     if sorted(cells.values()) != list(range(n_cells)):
         raise ValueError("its tree does not have each cell once")
-    number, parent = dict(cells), [-1] * len(nodes)
-    for node in nodes:
-        number.setdefault(id(node), len(number))
-        if node.parent_node is not None:
-            parent[number[id(node)]] = number[id(node.parent_node)]
-    return Tree(parent, n_cells)
+    return Tree(parent_array(tree, cells), n_cells)

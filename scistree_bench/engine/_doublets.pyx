@@ -45,11 +45,13 @@ def place_without_each_cell(
             joint = parent[node]
             sibling = both_children[joint] - node
             for site in range(width):
-                aside[node, site], aside_node[node, site] = aside[joint, site], aside_node[joint, site]
+                aside[node, site] = aside[joint, site]
+                aside_node[node, site] = aside_node[joint, site]
                 if inside[sibling, site] > aside[node, site]:
                     aside[node, site] = inside[sibling, site]
                     aside_node[node, site] = inside_node[sibling, site]
-                above[node, site], above_node[node, site] = above[joint, site], above_node[joint, site]
+                above[node, site] = above[joint, site]
+                above_node[node, site] = above_node[joint, site]
                 # A cell's parent goes with it: what is left of that node is the sibling.
                 if node >= n_cells and sums[joint, site] >= above[node, site]:
                     above[node, site], above_node[node, site] = sums[joint, site], joint
@@ -67,26 +69,37 @@ def heaviest_paths(
     const int32_t[::1] parent,
     const int32_t[:, :] nodes,
     const double[:, ::1] weights,
+    const double[::1] log_factorial,
     double[:, ::1] scores,
     int32_t[:, ::1] ends,
 ):
     """For each row of site weights: the heaviest path from the root, and union of two paths.
 
-    A path takes all sites of the branches that it passes, and any of those on the branch where it
-    ends. Fills `scores` with the two weights, and `ends` with the nodes below the three ends.
+    A path takes all sites of the branches that it passes. Where it ends it takes all, none, or
+    the j positive ones of k at the price ln(k choose j), which a table of zeros waives.
+    Fills `scores` with the two weights, and `ends` with the nodes below the three ends.
     """
     cdef int n_nodes = parent.shape[0], row, site, node, joint
     cdef double[::1] whole, part, one, two
     whole, part, one, two = np.empty((4, n_nodes))
     cdef int32_t[:, ::1] end = np.empty((n_nodes, 3), dtype=np.int32)
+    cdef int32_t[::1] n_for, n_against
+    n_for, n_against = np.empty((2, n_nodes), dtype=np.int32)
     with nogil:
         for row in range(weights.shape[0]):
+            n_for[:], n_against[:] = 0, 0
             whole[:], part[:], one[:], two[:] = 0, 0, -INFINITY, -INFINITY
             for site in range(weights.shape[1]):
-                if nodes[row, site] >= 0:
-                    whole[nodes[row, site]] += weights[row, site]
-                    part[nodes[row, site]] += max(weights[row, site], 0.0)
+                node = nodes[row, site]
+                if node >= 0:
+                    whole[node] += weights[row, site]
+                    part[node] += max(weights[row, site], 0.0)
+                    n_for[node] += weights[row, site] > 0
+                    n_against[node] += weights[row, site] < 0
             for node in range(n_nodes):
+                part[node] += log_factorial[n_for[node]] + log_factorial[n_against[node]]
+                part[node] -= log_factorial[n_for[node] + n_against[node]]
+                part[node] = max(part[node], whole[node], 0.0)
                 # So far `one` and `two` are the best that the node's children offer.
                 one[node] += whole[node]
                 two[node] += whole[node]

@@ -1,7 +1,7 @@
 """Finding doublets and splitting them; docs/models.md gives the method."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,8 +38,8 @@ class Singlets:
 
 def auto_threshold(n_cells: int) -> float:
     """The evidence that makes a cell a doublet: a penalty for having searched all cells, and all
-    branches for the second lineage, doubled as in the BIC."""
-    return 2 * math.log(n_cells * (2 * n_cells - 1))
+    branches for the second lineage."""
+    return math.log(n_cells * (2 * n_cells - 1))
 
 
 def remove_doublets(
@@ -79,7 +79,7 @@ def split_doublets(evidence: Evidence, singlets: Singlets) -> tuple[Tree, Ints, 
     """The tree with both halves of each doublet, numbered as in `Lineage`; the doublets, the
     clearest first; and their evidence."""
     doublets = np.setdiff1d(np.arange(evidence.n_cells), singlets.cells)
-    strength = _fit_outsiders(evidence, singlets.cells, singlets.tree, [], doublets).evidence
+    strength = fit_cells(evidence, singlets).evidence[doublets]
     order = np.argsort(-strength.round(6), kind="stable")
     doublets, cells, tree = doublets[order], singlets.cells, singlets.tree
 
@@ -88,7 +88,9 @@ def split_doublets(evidence: Evidence, singlets: Singlets) -> tuple[Tree, Ints, 
         joining = doublets[span.start : span.stop]
         n_cells, n_split = len(cells), span.start
         split = range(n_cells - n_split, n_cells)
-        ends = _fit_outsiders(evidence, cells, tree, split, joining).ends
+        nodes, gains = best_branches(evidence.of_cells(cells), tree, doublets=split)
+        weights = np.minimum(evidence.log_odds[0, joining], gains)
+        ends = _fits(tree, nodes.repeat(len(joining), axis=0), weights).ends
         first_halves = tree.n_cells + np.arange(len(joining))
         leaves = [np.arange(n_cells), first_halves, n_cells + np.arange(n_split)]
         tree = _attached(tree, np.concatenate([ends[:, 1], ends[:, 2]]))
@@ -100,35 +102,56 @@ def split_doublets(evidence: Evidence, singlets: Singlets) -> tuple[Tree, Ints, 
 
 def fit_cells(evidence: Evidence, singlets: Singlets) -> Fits:
     """Every cell against the tree of the singlets other than itself."""
-    log_odds, parent = evidence.of_cells(singlets.cells).log_odds[0], singlets.tree.parent
+    tree, log_odds = singlets.tree, evidence.log_odds[0]
+    others = np.setdiff1d(np.arange(evidence.n_cells), singlets.cells)
+    of_singlets = evidence.of_cells(singlets.cells)
+    best_above = _best_on_paths(tree, of_singlets.log_odds[0])
     nodes, gains = np.empty(log_odds.shape, dtype=np.int32), np.empty(log_odds.shape)
     for span in spans_of(evidence.n_sites, _SITES_PER_PASS):
-        place_without_each_cell(span.start, span.stop, log_odds, parent, nodes, gains)
-    others = np.setdiff1d(np.arange(evidence.n_cells), singlets.cells)
-    inside = _fits(parent, nodes, gains, log_odds)
-    outside = _fit_outsiders(evidence, singlets.cells, singlets.tree, [], others)
-    order = np.argsort(np.concatenate([singlets.cells, others]))
-    return Fits(
-        np.concatenate([inside.evidence, outside.evidence])[order],
-        np.concatenate([inside.ends, outside.ends])[order],
-    )
+        place_without_each_cell(
+            span.start, span.stop, of_singlets.log_odds[0], tree.parent, nodes, gains
+        )
+    inside, outside = slice(tree.n_cells), slice(tree.n_cells, None)
+    nodes[outside], gains[outside] = best_branches(of_singlets, tree)
+    joins = _fits(tree, nodes[outside], np.minimum(log_odds[others], gains[outside])).ends
+    siblings = [sum(tree.children[above]) - cell for cell, above in enumerate(tree.parent[inside])]
+    beside = np.array([*siblings, *joins[:, 0]])
+
+    # One lineage can explain a stray mutant entry too, by moving the site onto its own path. So
+    # reaching the site with a second lineage is worth no more than that move costs.
+    cells = np.concatenate([singlets.cells, others])
+    prices = gains + log_odds[cells]
+    prices[inside] -= best_above[inside]
+    prices[outside] -= log_odds[others] + np.maximum(best_above[joins[:, 0]], 0)
+    first, last = tree.first_rank, tree.first_rank + tree.sizes
+    for row, (node, of_row) in enumerate(zip(beside, nodes, strict=True)):
+        on_own_path = (first[of_row] <= first[node]) & (last[node] <= last[of_row])
+        prices[row, on_own_path] = gains[row, on_own_path]
+    fits, order = _fits(tree, nodes, np.minimum(log_odds[cells], prices)), np.argsort(cells)
+    fits.ends[outside] = joins
+    return Fits(fits.evidence[order], fits.ends[order])
 
 
-def _fit_outsiders(
-    evidence: Evidence, cells: Ints, tree: Tree, split: Sequence[int], outsiders: Ints
-) -> Fits:
-    nodes, gains = best_branches(evidence.of_cells(cells), tree, doublets=split)
-    log_odds = evidence.log_odds[0, outsiders]
-    return _fits(tree.parent, np.broadcast_to(nodes[0], log_odds.shape), gains, log_odds)
+def _best_on_paths(tree: Tree, log_odds: Floats) -> Floats:
+    """Nodes x sites: the largest sum of log odds below the node or any of its ancestors."""
+    sums = np.zeros((tree.n_nodes, log_odds.shape[1]))
+    sums[: tree.n_cells] = log_odds
+    branches = list(enumerate(tree.parent[:-1].tolist()))
+    for node, above in branches:
+        sums[above] += sums[node]
+    for node, above in reversed(branches):
+        np.maximum(sums[node], sums[above], out=sums[node])
+    return sums
 
 
-def _fits(parent: Nodes, nodes: Nodes, gains: Floats, log_odds: Floats) -> Fits:
-    # A site off the cell's path could be the cell's own instead, at the price of the site's
-    # gain. So having it on the path is worth no more than that gain.
-    weights = np.minimum(log_odds, gains)
+def _fits(tree: Tree, nodes: Nodes, weights: Floats) -> Fits:
     scores, ends = np.empty((len(weights), 2)), np.empty((len(weights), 3), dtype=np.int32)
-    for rows in row_slices(len(weights), len(parent) + weights.shape[1], entries=1 << 24):
-        heaviest_paths(parent, nodes[rows], weights[rows], scores[rows], ends[rows])
+    # Picking any sites of a branch for free would make a second lineage of each false positive.
+    log_factorial = np.array([math.lgamma(count + 1) for count in range(weights.shape[1] + 1)])
+    for rows in row_slices(len(weights), tree.n_nodes + weights.shape[1], entries=1 << 24):
+        heaviest_paths(
+            tree.parent, nodes[rows], weights[rows], log_factorial, scores[rows], ends[rows]
+        )
     return Fits(np.maximum(scores[:, 1] - scores[:, 0], 0), ends)
 
 

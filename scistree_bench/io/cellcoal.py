@@ -32,7 +32,8 @@ def read_cellcoal_folder(
             f"{vcf} is missing: the folder has {len(present)} replicates, and a job's seed picks "
             "one; use seed=1 with no more replicates than that"
         )
-    columns, has_doublets = [], []
+    columns = []
+    has_doublets: list[bool] = []
 
     def note_truth(record: Any, cells: list[int]) -> None:
         if "TG" not in record.FORMAT:

@@ -2,10 +2,6 @@
 
 import logging
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from scistree_bench.io.fields import SPACES, Grid, name_problem, read_grid
 from scistree_bench.io.layout import Layout, find_layout, sample_of
@@ -13,6 +9,7 @@ from scistree_bench.io.orientation import meaning_of_label, rows_from_names
 from scistree_bench.io.text import TextFile, read_lines
 from scistree_bench.io.values import as_observations, guess_kind
 from scistree_bench.model.dataset import Dataset, named
+from scistree_bench.model.observations import transposed
 
 log = logging.getLogger(__name__)
 
@@ -46,11 +43,6 @@ def read_matrix(file: TextFile, kind: str | None = None, rows: str | None = None
         return named(observations, row_names, layout.column_names)
     site_names = row_names or names_beside(file.path, ".geneNames", len(layout.rows), "site")
     return named(transposed(observations), layout.column_names, site_names)
-
-
-def transposed(observations: Any) -> Any:
-    matrices: list[NDArray[Any]] = [m for m in vars(observations).values() if m is not None]
-    return type(observations)(*(np.ascontiguousarray(matrix.T) for matrix in matrices))
 
 
 def names_beside(path: Path, ending: str, count: int, what: str) -> list[str] | None:

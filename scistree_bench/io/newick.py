@@ -76,21 +76,24 @@ def tree_from_dendropy(tree: Any, names: Sequence[str], source: object) -> Tree:
 
 def parents_from_dendropy(tree: Any, names: Sequence[str], source: object) -> list[int]:
     """A parent array in which node i is the leaf `names[i]`. The leaves must be exactly those."""
-    nodes = list(tree.preorder_node_iter())
     number_of_name = {name: number for number, name in enumerate(names)}
     # Unless it is quoted, Newick writes a space as an underscore; DendroPy also reads it as one.
     for number, name in enumerate(names):
         number_of_name.setdefault(name.replace(" ", "_"), number)
         number_of_name.setdefault(name.replace("_", " "), number)
-    labels = {id(node): leaf_label(node) for node in nodes if node.is_leaf()}
+    labels = {node: leaf_label(node) for node in tree.leaf_node_iter()}
     _check_leaves(list(labels.values()), names, number_of_name, source)
+    return parent_array(tree, {node: number_of_name[label] for node, label in labels.items()})
 
-    number = {key: number_of_name[label] for key, label in labels.items()}
+
+def parent_array(tree: Any, cells: dict[Any, int]) -> list[int]:
+    """`cells` numbers some nodes of a DendroPy tree from 0; the others follow."""
+    nodes, number = list(tree.preorder_node_iter()), dict(cells)
     parent = [-1] * len(nodes)
     for node in nodes:
-        number.setdefault(id(node), len(number))
+        number.setdefault(node, len(number))
         if node.parent_node is not None:
-            parent[number[id(node)]] = number[id(node.parent_node)]
+            parent[number[node]] = number[node.parent_node]
     return parent
 
 

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from scistree_bench.io.fields import name_problem
 from scistree_bench.io.long_table import COLUMNS, column_key, read_long_table
-from scistree_bench.io.matrix import read_matrix, transposed
+from scistree_bench.io.matrix import read_matrix
 from scistree_bench.io.orientation import rows_from_axis_labels, rows_from_names
 from scistree_bench.io.text import TextFile
 from scistree_bench.io.values import as_counts, as_observations, guess_kind, refuse_in_array
 from scistree_bench.model.dataset import Dataset, named
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.memory import require_matrix, require_memory
+from scistree_bench.model.observations import transposed
 
 _ALT_LAYERS = ("alt_reads", "alt", "mutant", "ad")
 _REF_LAYERS = ("ref_reads", "ref")
@@ -140,11 +141,11 @@ def _from_anndata(content: Any, kind: str | None, rows: str | None, source: obje
 
 
 def _numbers(matrix: Any, source: object) -> NDArray[Any]:
-    if len(shape := getattr(matrix, "shape", ())) == 2:
+    if len(shape := list(getattr(matrix, "shape", ()))) == 2:
         require_matrix(shape[0], shape[1], _BYTES_PER_ENTRY, f"{source}: reading")
     try:
         if isinstance(matrix, np.ma.MaskedArray):
-            matrix = matrix.astype(float).filled(np.nan)
+            matrix = np.where(np.ma.getmaskarray(matrix), np.nan, np.ma.getdata(matrix))
         array = np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
         array = array if array.dtype.kind in "iuf" else array.astype(float)
     except (TypeError, ValueError):

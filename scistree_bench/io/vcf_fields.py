@@ -143,7 +143,10 @@ def _best_allele(record: Any, log_likelihoods: Callable[[int], Floats]) -> int:
 
 def _numbers(record: Any, name: str, cells: list[int]) -> Floats:
     """Values x cells, with NaN for missing."""
-    values = record.format(name)
+    try:
+        values = record.format(name)
+    except KeyError:
+        values = np.array([""])
     if values is None:
         return np.full((1, len(cells)), np.nan)
     if values.dtype.kind not in "if":
@@ -176,7 +179,7 @@ def _bases(record: Any) -> list[str]:
 def _normalised(logs: Floats) -> Floats:
     """A missing value beside present ones is how CellCoal writes minus infinity."""
     logs = np.where(np.isfinite(logs), logs, -1e30)
-    return np.maximum(logs - logs.max(axis=0), _LOWEST_LOG_LIKELIHOOD).astype(np.float32)
+    return np.asarray(np.maximum(logs - logs.max(axis=0), _LOWEST_LOG_LIKELIHOOD), np.float32)
 
 
 FIELDS = (

@@ -110,7 +110,7 @@ def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any
 
 
 def _parameters(method: Method, problem: Problem) -> dict[str, Any]:
-    options = dataclasses.asdict(method) if dataclasses.is_dataclass(method) else {}
+    options: dict[str, Any] = dataclasses.asdict(method) if dataclasses.is_dataclass(method) else {}
     kinds = [problem.data.kind, *["calls"] * (method.takes == "calls")]
     relevant = [key for kind in kinds for key in _RELEVANT_ERRORS.get(kind, ())]
     return {

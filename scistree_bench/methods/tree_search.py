@@ -144,7 +144,7 @@ class SprSearch(Method):
     def memory_needed(self, problem: Problem) -> float:
         data = problem.data
         per_entry = 32 if is_ternary(data.observations, problem.errors) else 12
-        rows = (36 if self.doublets else per_entry) * data.n_sites
+        rows = (56 if self.doublets else per_entry) * data.n_sites
         joining = 0 if problem.start else _JOINING_BYTES_PER_PAIR * data.n_cells
         return data.n_cells * max(rows, joining)
 

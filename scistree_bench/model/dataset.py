@@ -1,13 +1,13 @@
 """Observations with the names of their cells and sites."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from scistree_bench.model.arrays import Ints
 from scistree_bench.model.errors import InputError
-from scistree_bench.model.observations import Observations
+from scistree_bench.model.observations import Observations, map_matrices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,10 +69,8 @@ def numbered(count: int) -> tuple[str, ...]:
 def subset(data: Dataset, cells: Ints | None = None, sites: Ints | None = None) -> Dataset:
     cells = np.arange(data.n_cells) if cells is None else cells
     sites = np.arange(data.n_sites) if sites is None else sites
-    matrices = [getattr(data.observations, field.name) for field in fields(data.observations)]
-    chosen = [m if m is None else m.take(cells, axis=-2).take(sites, axis=-1) for m in matrices]
     return Dataset(
-        type(data.observations)(*chosen),
+        map_matrices(data.observations, lambda array: array.take(cells, -2).take(sites, -1)),
         tuple(data.cell_names[cell] for cell in cells),
         tuple(data.site_names[site] for site in sites),
     )

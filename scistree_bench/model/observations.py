@@ -1,7 +1,8 @@
 """The kinds of data that a cell can give about a site. Every matrix is cells x sites."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class ReadCounts:
         return self.ref_reads.shape
 
     def missing(self) -> Flags:
-        return (self.ref_reads | self.alt_reads) == 0
+        return np.equal(self.ref_reads | self.alt_reads, 0)
 
     def describe(self) -> str:
         return "read counts"
@@ -61,7 +62,7 @@ class Calls:
         return self.calls.shape
 
     def missing(self) -> Flags:
-        return self.calls == MISSING_CALL
+        return np.equal(self.calls, MISSING_CALL)
 
     def describe(self) -> str:
         return "hard calls"
@@ -89,3 +90,13 @@ class Likelihoods:
 
 
 Observations: TypeAlias = ReadCounts | Probabilities | Calls | Likelihoods
+
+
+def map_matrices(observations: Observations, change: Callable[[Any], Any]) -> Observations:
+    """The same kind of observations, with each of its arrays changed in the same way."""
+    arrays = [change(array) for array in vars(observations).values() if array is not None]
+    return type(observations)(*arrays)
+
+
+def transposed(observations: Observations) -> Observations:
+    return map_matrices(observations, lambda array: np.ascontiguousarray(array.swapaxes(-1, -2)))

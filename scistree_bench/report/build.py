@@ -41,9 +41,8 @@ def write_report(folder: Path, title: str) -> Path:
 
 def _template() -> jinja2.Template:
     text = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    return jinja2.Template(
-        text, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
-    )
+    pages = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    return pages.from_string(text)
 
 
 def _tables(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) -> dict[str, Any]:

@@ -31,7 +31,8 @@ def draw_measure(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
     size = _PANEL_INCHES[0] * n_columns, _PANEL_INCHES[1] * n_rows + legend_inches
     figure = Figure(figsize=size, layout="constrained")
 
-    handles, first = {}, None
+    handles: dict[str, Any] = {}
+    first = None
     for number, (title, panel) in enumerate(panels):
         axes = figure.add_subplot(n_rows, n_columns, number + 1, sharey=first)
         first = first or axes
@@ -42,7 +43,8 @@ def draw_measure(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
     if first and measure.log_axis and summary[measure.key].min() > 0:
         _use_log_axis(first, summary[measure.key])
     labels = [clipped(name, _LONGEST_LABEL) for name in handles]
-    figure.legend(handles.values(), labels, loc="outside lower center", ncols=legend_columns)
+    below: Any = "outside lower center"  # Matplotlib's types lack this place.
+    figure.legend(handles.values(), labels, loc=below, ncols=legend_columns)
     return figure
 
 

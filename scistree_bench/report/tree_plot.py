@@ -55,7 +55,8 @@ def plot_tree(result: Inference, annotations: Annotations) -> Figure:
         size = sum(widths) + name_width + 0.5, height + 1.0 + legend_height
         figure = Figure(figsize=size, layout="constrained")
         figure.get_layout_engine().set(w_pad=0.015, wspace=0)  # type: ignore[union-attr, call-arg]
-        body, foot = figure.subfigures(2, 1, height_ratios=[height + 1.0, legend_height])
+        ratios = [height + 1.0, legend_height]
+        body, foot = figure.subfigures(2, 1, squeeze=False, height_ratios=ratios)[:, 0]
         panels = body.subplots(1, len(widths), width_ratios=widths)
         for axes in panels:
             axes.set(xticks=[], yticks=[], ylim=(tree.n_cells - 0.5, -0.5))
@@ -82,7 +83,9 @@ def _lay_out(result: Inference, row_inches: float) -> _Branches:
     depths = tree.sum_above(counts)
     inches = counts * _TREE / max(1, depths.max())
     has_room = (tree.sizes * row_inches >= 0.14) & (inches > _LETTER * np.log10(counts + 1) + 0.03)
-    return _Branches(depths, {n: f"{counts[n]}" for n in np.flatnonzero(has_room)}, _TREE, True)
+    return _Branches(
+        depths, {n: f"{counts[n]}" for n in np.flatnonzero(has_room).tolist()}, _TREE, True
+    )
 
 
 def _listed(names: list[str], n_shown: int) -> str:

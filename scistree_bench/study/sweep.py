@@ -86,7 +86,8 @@ def expand(overrides: Sequence[str], config_dirs: Sequence[Path] = ()) -> list[C
 
 
 def parse_axes(overrides: Sequence[str]) -> Axes:
-    parser, axes = OverridesParser.create(), {}
+    parser = OverridesParser.create()
+    axes: Axes = {}
     for text in overrides:
         key, equals, raw = text.partition("=")
         if not equals or key.startswith("~"):

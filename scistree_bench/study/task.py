@@ -25,7 +25,7 @@ def run_task(config: Any) -> None:
     task = json.loads(path.read_text(encoding="utf-8"))
     store = Store(Path(task["out"]))
     if task["owner"] not in (None, os.getpid()):
-        threading.Thread(target=_exit_with, args=[task["owner"]], daemon=True).start()
+        threading.Thread(target=_exit_with, args=[task["owner"], path], daemon=True).start()
 
     waiting = (job for job in (Job(**each) for each in task["jobs"]) if _claim(path.parent, job))
     while first := next(waiting, None):
@@ -75,8 +75,9 @@ def _claim(folder: Path, job: Job) -> bool:
     return True
 
 
-def _exit_with(owner: int) -> None:
-    """A local worker must not outlive the command that started it, even after kill -9."""
-    while os.getppid() == owner:
+def _exit_with(owner: int, task: Path) -> None:
+    """A local worker must not outlive the command that started it, which may be killed, or may
+    withdraw its tasks after Ctrl-C and then wait for its workers."""
+    while os.getppid() == owner and task.exists():
         time.sleep(_SECONDS_BETWEEN_LOOKS)
-    os._exit(1)
+    os._exit(0)

@@ -9,7 +9,7 @@ import pytest
 import scistree_bench
 from scistree_bench.methods.registry import method_names
 
-from support import COMMAND
+from support import COMMAND, allow_ctrl_c
 
 CALLS = "cell,x,y,z\na,1,1,0\nb,1,1,0\nc,1,0,1\nd,0,0,3\n"
 
@@ -150,7 +150,7 @@ def test_ctrl_c_stops_a_long_search_cleanly(threads, folder, cli):
         command,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+        preexec_fn=allow_ctrl_c,
     ) as process:
         assert any("kick" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)

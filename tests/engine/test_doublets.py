@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import numpy as np
 import pytest
@@ -27,7 +28,7 @@ def test_the_recurrence_matches_enumeration_of_all_splits(seed, n_cells, n_sites
     nodes = rng.integers(tree.n_nodes, size=(1, n_sites), dtype=np.int32)
     weights = rng.integers(-4, 7, size=(1, n_sites)).astype(float)
     scores, ends = np.empty((1, 2)), np.empty((1, 3), dtype=np.int32)
-    heaviest_paths(tree.parent, nodes, weights, scores, ends)
+    heaviest_paths(tree.parent, nodes, weights, np.zeros(n_sites + 1), scores, ends)
 
     others = tree.membership(nodes[0])
     rows = [np.array(row) for row in itertools.product([False, True], repeat=n_sites)]
@@ -43,6 +44,29 @@ def test_the_recurrence_matches_enumeration_of_all_splits(seed, n_cells, n_sites
     passed = np.array([[below[end] < below[node] for node in nodes[0]] for end in ends[0]])
     taken = passed | ((nodes == ends.T) & (weights > 0))
     assert [taken[0] @ weights[0], (taken[1] | taken[2]) @ weights[0]] == scores[0].tolist()
+
+
+@given(seeds, st.integers(1, 6))
+def test_priced_ends_match_trying_every_pair_of_ends(seed, n_cells):
+    rng = np.random.default_rng(seed)
+    tree, weights = random_tree(rng, n_cells), rng.integers(-3, 5, size=25).astype(float)
+    nodes = rng.integers(-1, tree.n_nodes, size=25, dtype=np.int32)
+    scores, ends = np.empty((1, 2)), np.empty((1, 3), dtype=np.int32)
+    log_factorial = np.log([float(math.factorial(count)) for count in range(26)])
+    heaviest_paths(tree.parent, nodes[None], weights[None], log_factorial, scores, ends)
+    below = reference.cells_below(tree.parent.tolist(), n_cells)
+
+    def weight_of(ends):
+        passed = {node for node, cells in enumerate(below) if any(below[e] < cells for e in ends)}
+        total = weights[np.isin(nodes, list(passed))].sum()
+        for here in (weights[nodes == end] for end in set(ends) - passed):
+            price = math.log(math.comb(np.count_nonzero(here), np.count_nonzero(here > 0)))
+            total += max(0, here.sum(), here[here > 0].sum() - price)
+        return total
+
+    best = [max(map(weight_of, itertools.product(range(tree.n_nodes), repeat=n))) for n in (1, 2)]
+    assert scores[0] == pytest.approx(best)
+    assert [weight_of(ends[0, :1]), weight_of(ends[0, 1:])] == pytest.approx(best)
 
 
 @given(seeds, st.integers(2, 10))

@@ -35,7 +35,7 @@ def test_data_frames():
     for source in ((ref, alt), pairs, long.rename_axis(["cell", "site"]).reset_index()):
         assert_reads(read(source))
     calls = pd.DataFrame(CALLS, CELLS, SITES).astype("Int64").replace(3, pd.NA)
-    for frame in (calls, calls.T.rename_axis("site"), calls.astype(object).fillna("?")):
+    for frame in (calls, calls.T.rename_axis("site"), calls.astype(str).replace("<NA>", "?")):
         assert read(frame).observations.calls.tolist() == [[0, 1, -1], [1, 0, 2]]
 
 

@@ -45,7 +45,7 @@ def test_a_method_gives_a_whole_and_repeatable_result(name, observation, tmp_pat
     assert result.genotypes.shape == (10, 30)
     assert set(np.unique(result.genotypes)) == {0, 1}
     assert result.seconds > 0 > result.log_likelihood > -np.inf
-    assert scistree_bench.score(truth, result)["genotype_accuracy"] > 0.75
+    assert scistree_bench.score(truth, result)["genotype_accuracy"] > (truth.genotypes == 0).mean()
     if named_method(name).runs_a_program:
         assert result.details["tool_version"] != "not reported"
         assert scistree_bench.score(truth, result)["genotype_accuracy"] > 0.93

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from support import COMMAND, run_command
+from support import COMMAND, allow_ctrl_c, run_command
 
 
 class Study:
@@ -33,7 +33,12 @@ class Study:
     def started(self, *overrides):
         command = [COMMAND, *self.common, *overrides]
         with subprocess.Popen(
-            command, cwd=self.folder, env=self.environment, stderr=subprocess.PIPE, text=True
+            command,
+            cwd=self.folder,
+            env=self.environment,
+            stderr=subprocess.PIPE,
+            text=True,
+            preexec_fn=allow_ctrl_c,
         ) as process:
             try:
                 yield process

@@ -109,6 +109,7 @@ def test_ctrl_c_keeps_the_finished_rows(study):
         )
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
+        assert "Traceback" not in process.stderr.read()
     wait_until(lambda: not any(map(is_running, study.waiting_pids())), "the job ends")
     assert study.rows()["seed"].tolist() == [1]
 
