@@ -133,7 +133,10 @@ def read_grid(
             value = [*split_fields(file.lines[index], delimiter), *[""] * (field + 1)][field]
             wanted = "a pair of read counts such as 12|3" if pairs else "a number"
             raise file.error(
-                index, f"{shown(value)} is not {wanted}; correct it, or write NA for missing", field
+                index,
+                f"{shown(value)} is not {wanted}; correct it, or write NA for missing "
+                "(only the first column may hold names)",
+                field,
             )
         if count != n_values:
             cut_short = "; if the file was cut short, copy it again" * (index == rows[-1])

@@ -13,7 +13,7 @@ from scistree_bench.report.measures import Measure
 from scistree_bench.report.rows import Rows, describe, short, shown
 from scistree_bench.report.style import clipped, colour_of
 
-_PANEL_INCHES = (3.4, 2.5)
+_PANEL_INCHES = (3.4, 2.3)
 _MOST_COLUMNS, _MOST_PANELS = 3, 24
 _MARKERS, _DASHES = "osD^v<>PX", ("-", "--", ":", "-.")
 _LONGEST_LABEL = 44
@@ -74,7 +74,8 @@ def _draw_panel(axes: Axes, rows: Rows, panel: pd.DataFrame, measure: Measure) -
         lost = x[points["runs_ok"].to_numpy() == 0]
         top = np.full(len(lost), 1 - 0.03 * number * is_numeric)
         edge = axes.get_xaxis_transform()
-        axes.plot(lost, top, "x", color=look["color"], transform=edge, clip_on=False, scaley=False)
+        on_edge: dict[str, Any] = {"transform": edge, "clip_on": False, "in_layout": False}
+        axes.plot(lost, top, "x", color=look["color"], scaley=False, **on_edge)
     axes.grid(axis="y", color="0.92")
     return handles
 

@@ -9,7 +9,7 @@ import threading
 import time
 import uuid
 from collections.abc import Sequence
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
@@ -36,6 +36,7 @@ log = logging.getLogger(__name__)
 
 _SECONDS_BETWEEN_LOOKS = 0.25
 _SECONDS_BETWEEN_REPORTS = 5.0
+_SECONDS_TO_CLEAR_UP = 0.8
 
 
 def check_launcher(plan: Plan) -> None:
@@ -61,8 +62,12 @@ def launch(plan: Plan, jobs: list[Job], store: Store) -> None:
         try:
             _follow(waiting, store, launched, queue)
         except KeyboardInterrupt:
+            shutil.rmtree(folder / "tasks", ignore_errors=True)
             if queue:
                 queue.cancel()
+            else:
+                # Local workers exit without their tasks; let joblib clear up after them.
+                wait([launched], timeout=_SECONDS_TO_CLEAR_UP)
             raise
         finally:
             shutil.rmtree(folder / "tasks", ignore_errors=True)
@@ -150,8 +155,7 @@ def _follow(
     n_jobs, started = len(waiting), time.monotonic()
     last_report, is_over = started, False
     while not is_over:
-        with contextlib.suppress(TimeoutError):
-            launched.exception(timeout=_SECONDS_BETWEEN_LOOKS)
+        wait([launched], timeout=_SECONDS_BETWEEN_LOOKS)
         is_over = queue.has_drained(launched.done()) if queue else launched.done()
         if is_over or time.monotonic() - last_report > _SECONDS_BETWEEN_REPORTS:
             for key, (job, before) in list(waiting.items()):
