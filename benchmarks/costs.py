@@ -58,10 +58,13 @@ def ternary(data: Path, scratch: Path) -> Iterator[str]:
 
 
 def doublets(data: Path, scratch: Path) -> Iterator[str]:
-    calls, truth = scistree_bench.simulate(data="clock", n_cells=1000, doublet_rate=0.05)
-    result = scistree_bench.infer(calls, doublets=50, fp=0.01, fn=0.2, threads=1)
-    recall = scistree_bench.score(truth, result)["doublet_recall"]
-    yield f"50 in 1,000 x 1,000: {result.seconds:.1f} s, recall {recall}"
+    for config in ("coalescent", "clock"):
+        calls, truth = scistree_bench.simulate(
+            data=config, observation="calls", n_cells=1000, n_sites=1000, doublet_rate=0.05
+        )
+        result = scistree_bench.infer(calls, doublets=50, fp=0.01, fn=0.2, threads=1)
+        recall = scistree_bench.score(truth, result)["doublet_recall"]
+        yield f"50 in 1,000 x 1,000, {config}: {result.seconds:.1f} s, recall {recall}"
 
 
 def simulation(data: Path, scratch: Path) -> Iterator[str]:

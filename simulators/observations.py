@@ -1,5 +1,6 @@
 """What sequencing shows of the genomes: reads, or hard calls."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
@@ -65,8 +66,16 @@ class Reads:
     def _mean_reads(self, rng: np.random.Generator, alleles: Genotypes) -> Floats:
         """For the reference base and the mutant one. Given each copy's expected depth and error,
         the two counts are independent Poisson variables, so no read is drawn singly."""
-        survives = rng.random(alleles.shape, dtype=np.float32) < np.sqrt(1 - self.ado)
-        survives &= alleles != LOST
+        dropped = rng.random(alleles.shape, dtype=np.float32) >= math.sqrt(1 - self.ado)
+        copies = np.where(dropped, np.int8(LOST), alleles)
+        if self.dispersion or self.amplification_variance or self.one_wrong_base:
+            return self._of_copies(rng, copies)
+        # Nothing else is random, so the nine pairs of copies have all the means there are.
+        pairs = np.indices((3, 3), dtype=np.int8).reshape(2, -1) + LOST
+        return self._of_copies(rng, pairs).take(3 * (copies[0] - LOST) + copies[1] - LOST, axis=1)
+
+    def _of_copies(self, rng: np.random.Generator, alleles: Genotypes) -> Floats:
+        survives = alleles != LOST
         share = np.where(survives[0] & survives[1], 0.5, self.lone_allele_share)
         depth = survives * (self.coverage * share)
         if self.dispersion is not None:

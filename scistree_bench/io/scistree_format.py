@@ -15,7 +15,7 @@ from scistree_bench.io.fields import (
 from scistree_bench.io.layout import content_lines, find_delimiter, is_comment, sample_of
 from scistree_bench.io.text import TextFile
 from scistree_bench.io.values import as_probabilities, check_ternary
-from scistree_bench.model.arrays import Floats
+from scistree_bench.model.arrays import Floats, transposed_copy
 from scistree_bench.model.dataset import Dataset, named
 from scistree_bench.model.observations import Probabilities
 
@@ -78,7 +78,7 @@ def read_scistree(file: TextFile, header: int) -> Dataset:
             values[:, 1::2],
             lambda wrong, problem: grid.refuse(wrong.repeat(2, axis=1), problem),
         )
-    states = [np.ascontiguousarray(values[:, state::per_cell].T) for state in range(per_cell)]
+    states = [transposed_copy(values[:, state::per_cell]) for state in range(per_cell)]
     return named(Probabilities(*states), cell_names, grid.names("site"))
 
 

@@ -67,6 +67,8 @@ def read_bytes(path: Path, limit: int | None = None) -> bytes:
         if limit is not None:
             return stream.read(limit)
         require_memory(_MEMORY_PER_BYTE * path.stat().st_size, f"{path}: reading it")
+        if path.is_file() and not isinstance(stream, gzip.GzipFile):
+            return stream.read(path.stat().st_size or -1)
         chunks = [stream.read(_CHUNK)]
         most = available_memory() // _MEMORY_PER_BYTE if len(chunks[0]) == _CHUNK else _CHUNK
         while len(chunks[-1]) == _CHUNK:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints, compact_counts
+from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints, compact_counts, row_slices
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.observations import (
     MISSING_CALL,
@@ -33,9 +33,12 @@ def guess_kind(values: NDArray[Any], refuse: Refuse) -> str:
     there 1 means wild type. So a few fractions among whole numbers decide nothing."""
     if values.dtype.kind != "f":
         return "calls"
-    known = ~np.isnan(values)
-    fractions = (values != np.rint(values)) & known
-    if np.count_nonzero(fractions) > (1 - _MOSTLY) * np.count_nonzero(known):
+    fractions, n_known = np.empty(values.shape, dtype=bool), 0
+    for rows in row_slices(*values.shape):
+        known = ~np.isnan(values[rows])
+        fractions[rows] = (values[rows] != np.rint(values[rows])) & known
+        n_known += int(np.count_nonzero(known))
+    if np.count_nonzero(fractions) > (1 - _MOSTLY) * n_known:
         return "probabilities"
     refuse(
         fractions,

@@ -13,6 +13,7 @@ Nodes: TypeAlias = NDArray[np.int32]
 Genotypes: TypeAlias = NDArray[np.int8]
 
 _ENTRIES_PER_SLICE = 1 << 14
+_ROWS_PER_BAND = 64
 
 
 def row_slices(n_rows: int, n_columns: int, entries: int = _ENTRIES_PER_SLICE) -> Iterator[slice]:
@@ -24,3 +25,11 @@ def row_slices(n_rows: int, n_columns: int, entries: int = _ENTRIES_PER_SLICE) -
 def compact_counts(counts: NDArray[Any]) -> Ints:
     """Non-negative whole numbers in the smallest type that holds them."""
     return np.ascontiguousarray(counts, dtype=np.min_scalar_type(int(counts.max(initial=0))))
+
+
+def transposed_copy(matrix: NDArray[Any]) -> NDArray[Any]:
+    """In bands of rows: NumPy's own copy leaves the cache at every entry of a large matrix."""
+    copy = np.empty(matrix.shape[::-1], dtype=matrix.dtype)
+    for start in range(0, len(matrix), _ROWS_PER_BAND):
+        copy[:, start : start + _ROWS_PER_BAND] = matrix[start : start + _ROWS_PER_BAND].T
+    return copy

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints
+from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints, transposed_copy
 
 MISSING_CALL = -1
 
@@ -99,4 +99,4 @@ def map_matrices(observations: Observations, change: Callable[[Any], Any]) -> Ob
 
 
 def transposed(observations: Observations) -> Observations:
-    return map_matrices(observations, lambda array: np.ascontiguousarray(array.swapaxes(-1, -2)))
+    return map_matrices(observations, transposed_copy)
