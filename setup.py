@@ -6,15 +6,14 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-ENGINE = Path("scistree_bench/engine")
 CHECKED = os.environ.get("SCISTREE_BENCH_BOUNDS_CHECKS") == "1"
 
 extensions = [
     Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
-        include_dirs=[str(ENGINE)],
-        depends=[str(header) for header in sorted(ENGINE.glob("*.h"))],
+        include_dirs=[str(source.parent)],
+        depends=[str(header) for header in sorted(source.parent.glob("*.h"))],
         # Fused multiply-adds round differently, which would let the processor change a tree.
         extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wno-unused-function"],
     )

@@ -13,7 +13,7 @@ from scistree_bench.io.newick import to_dendropy, to_newick
 from scistree_bench.io.result_folder import mutation_table, save_result, support_table
 from scistree_bench.io.tsv import write_table
 from scistree_bench.model.clones import cut_into_clones
-from scistree_bench.model.errors import check_count
+from scistree_bench.model.errors import InputError, check_count
 from scistree_bench.model.lineage import Inference
 
 if TYPE_CHECKING:
@@ -39,13 +39,13 @@ class Result(Inference):
 
     def genotype_table(self) -> "pd.DataFrame":
         """Cells x sites. A doublet has a row for each half."""
-        import pandas as pd
+        return self._matrix_frame(self.genotypes)
 
-        cells, sites = (
-            pd.Index(self.leaf_names, name="cell"),
-            pd.Index(self.site_names, name="site"),
-        )
-        return pd.DataFrame(self.genotypes, index=cells, columns=sites, copy=True)
+    def genotype_probability_table(self) -> "pd.DataFrame":
+        """Cells x sites: the posterior probability of being mutant."""
+        if self.uncertainty is None:
+            raise InputError(f"method {self.method} gives no probabilities; use posterior")
+        return self._matrix_frame(self.uncertainty.genotype_probabilities)
 
     def mutation_table(self) -> "pd.DataFrame":
         return _frame(*mutation_table(self))
@@ -54,7 +54,7 @@ class Result(Inference):
         return _frame(*doublet_table(self, self.doublet_evidence))
 
     def support_table(self) -> "pd.DataFrame":
-        """Empty unless the result was bootstrapped."""
+        """From the posterior or the bootstrap; otherwise empty."""
         return _frame(*support_table(self))
 
     def clone_table(self, n_clones: int) -> "pd.DataFrame":
@@ -82,6 +82,12 @@ class Result(Inference):
     ) -> None:
         """Write the files of `scistree-bench infer`, replacing an earlier result as a whole."""
         save_result(self, Path(folder), self._extra_files(clones, plot, annotations))
+
+    def _matrix_frame(self, matrix: Any) -> "pd.DataFrame":
+        import pandas as pd
+
+        cells = pd.Index(self.leaf_names, name="cell")
+        return pd.DataFrame(matrix, cells, pd.Index(self.site_names, name="site"), copy=True)
 
     def _extra_files(
         self, clones: int | None = None, plot: bool = False, annotations: Any = None

@@ -72,7 +72,8 @@ class Reads:
             return self._of_copies(rng, copies)
         # Nothing else is random, so the nine pairs of copies have all the means there are.
         pairs = np.indices((3, 3), dtype=np.int8).reshape(2, -1) + LOST
-        return self._of_copies(rng, pairs).take(3 * (copies[0] - LOST) + copies[1] - LOST, axis=1)
+        pair_of_entry = 3 * (copies[0] - LOST) + copies[1] - LOST
+        return np.asarray(self._of_copies(rng, pairs).take(pair_of_entry, axis=1))
 
     def _of_copies(self, rng: np.random.Generator, alleles: Genotypes) -> Floats:
         survives = alleles != LOST

@@ -6,7 +6,7 @@ from typing import Any
 
 from scistree_bench.io.newick import to_newick, tree_from_newick
 from scistree_bench.io.text import read_text
-from scistree_bench.io.tsv import read_genotypes, read_table, write_genotypes, write_table
+from scistree_bench.io.tsv import read_genotypes, read_table, write_matrix, write_table
 from scistree_bench.model.arrays import Ints
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.lineage import Lineage
@@ -18,7 +18,7 @@ def write_lineage(folder: Path, prefix: str, lineage: Lineage, lengths: Ints | N
     tree, names = lineage.tree, lineage.node_names
     text = to_newick(tree.children, tree.root, names, lengths)
     (folder / f"{prefix}tree.nwk").write_text(text, encoding="utf-8")
-    write_genotypes(
+    write_matrix(
         folder / f"{prefix}genotypes.tsv", lineage.genotypes, lineage.leaf_names, lineage.site_names
     )
 

@@ -10,10 +10,10 @@ from scistree_bench.io.folders import ManagedFolder
 from scistree_bench.io.lineage_files import read_lineage, write_doublets, write_lineage
 from scistree_bench.io.mutation_tree import collapse, collapsed_graphviz, collapsed_newick
 from scistree_bench.io.newick import to_newick
-from scistree_bench.io.tsv import read_table, write_table
+from scistree_bench.io.tsv import read_matrix_grid, read_table, write_matrix, write_table
 from scistree_bench.io.versions import versions
 from scistree_bench.model.errors import InputError
-from scistree_bench.model.lineage import Inference
+from scistree_bench.model.lineage import Inference, Uncertainty
 from scistree_bench.model.placement import ABSENT
 
 FORMAT_VERSION = 1
@@ -26,6 +26,7 @@ ALWAYS_WRITTEN = (
 )
 _SUMMARY_FIELDS = ("method", "log_likelihood", "seconds", "parameters", "details")
 _NODE_COLUMNS = ("node", "second_node")
+_PROBABILITIES = "genotype_probabilities.tsv"
 
 
 def result_folder(folder: Path) -> ManagedFolder:
@@ -51,6 +52,9 @@ def save_result(
         if result.support is not None:
             write_table(draft / "support.tsv", *support_table(result))
             (draft / "tree_support.nwk").write_text(_support_newick(result), encoding="utf-8")
+        if result.uncertainty:
+            chances = result.uncertainty.genotype_probabilities
+            write_matrix(draft / _PROBABILITIES, chances, result.leaf_names, result.site_names, 4)
         if result.tool_output:
             (draft / "tool.log").write_text(result.tool_output, encoding="utf-8")
         for name, write in (extras or {}).items():
@@ -89,7 +93,13 @@ def mutation_table(result: Inference) -> tuple[list[str], list[list[object]]]:
         for node in nodes:
             row += [names[node], sizes[node]]
         rows.append(row)
-    return header[: len(rows[0])], rows
+    header = header[: len(rows[0])]
+    if unsure := result.uncertainty:
+        header += ["likeliest_node", "probability"]
+        chances = unsure.likeliest_probabilities.tolist()
+        for row, node, chance in zip(rows, unsure.likeliest_nodes, chances, strict=True):
+            row += [names[node], chance]
+    return header, rows
 
 
 def support_table(result: Inference) -> tuple[list[str], list[list[object]]]:
@@ -116,6 +126,12 @@ def _node_tables(
     columns = [column for column in _NODE_COLUMNS if column in by_site[site_names[0]]]
     nodes = [[number[by_site[site][column]] for site in site_names] for column in columns]
     found: dict[str, Any] = {"mutation_nodes": np.array(nodes, dtype=np.int32)}
+    if _PROBABILITIES in files:
+        found["uncertainty"] = Uncertainty(
+            read_matrix_grid(folder / _PROBABILITIES)[0].values,
+            np.array([number[by_site[s]["likeliest_node"]] for s in site_names], dtype=np.int32),
+            np.array([float(by_site[site]["probability"]) for site in site_names]),
+        )
     if "trace.tsv" in files:
         rows = read_table(folder / "trace.tsv", ("seconds", "log_likelihood"))
         found["trace"] = tuple((float(r["seconds"]), float(r["log_likelihood"])) for r in rows)

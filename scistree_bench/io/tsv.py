@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from scistree_bench.io.fields import guard_formula, read_grid, split_fields, unguard_formula
+from scistree_bench.io.fields import Grid, guard_formula, read_grid, split_fields, unguard_formula
 from scistree_bench.io.text import TextFile, read_lines
-from scistree_bench.model.arrays import Genotypes
+from scistree_bench.model.arrays import Floats, Genotypes
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -33,25 +33,39 @@ def read_table(path: Path, columns: Sequence[str]) -> list[dict[str, str]]:
     return rows
 
 
-def write_genotypes(
-    path: Path, genotypes: Genotypes, cell_names: Sequence[str], site_names: Sequence[str]
+def write_matrix(
+    path: Path,
+    matrix: Genotypes | Floats,
+    cell_names: Sequence[str],
+    site_names: Sequence[str],
+    decimals: int = 0,
 ) -> None:
-    row = np.full(2 * len(site_names) + 1, ord("\t"), dtype=np.uint8)
-    row[-1] = ord("\n")
+    """For values from 0 to 9. The digits are laid out by NumPy, since `format` is far slower."""
+    template = b"\t0." + b"0" * decimals if decimals else b"\t0"
+    row = np.tile(np.frombuffer(template, dtype=np.uint8), (len(site_names), 1))
     with path.open("wb") as stream:
         stream.write(_line(["cell", *site_names]).encode())
-        for name, calls in zip(cell_names, genotypes, strict=True):
-            row[1::2] = calls + ord("0")
-            stream.write(_line([name])[:-1].encode() + row.tobytes())
+        for name, values in zip(cell_names, matrix, strict=True):
+            rest = np.rint(values * 10**decimals).astype(np.int32) if decimals else values
+            for column in range(2 + decimals, 2, -1):
+                rest, digits = np.divmod(rest, 10)
+                row[:, column] = digits + ord("0")
+            row[:, 1] = rest + ord("0")
+            stream.write(_line([name])[:-1].encode() + row.tobytes() + b"\n")
+
+
+def read_matrix_grid(path: Path) -> tuple[Grid, list[str]]:
+    """With the names of the sites."""
+    file = read_lines(path)
+    site_names = _names(file, 0)[1:]
+    if not site_names or not (rows := _body(file)):
+        raise file.error(0, "the table has no values; restore the file")
+    return read_grid(file, rows, "\t", len(site_names), has_names=True), site_names
 
 
 def read_genotypes(path: Path) -> tuple[Genotypes, list[str], list[str]]:
     """The matrix, its cells and its sites."""
-    file = read_lines(path)
-    site_names = _names(file, 0)[1:]
-    if not site_names or not (rows := _body(file)):
-        raise file.error(0, "the table has no genotypes; restore the file")
-    grid = read_grid(file, rows, "\t", len(site_names), has_names=True)
+    grid, site_names = read_matrix_grid(path)
     grid.refuse(~np.isin(grid.values, (0, 1, 2)), "is not a genotype; use 0, 1 or 2")
     return grid.values.astype(np.int8), grid.names("cell") or [], site_names
 

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from scistree_bench.methods.usage import Usage
-from scistree_bench.model.arrays import Genotypes
+from scistree_bench.model.arrays import Floats, Genotypes
 from scistree_bench.model.dataset import Dataset
 from scistree_bench.model.error_model import ErrorModel
 from scistree_bench.model.errors import check_count, check_number
 from scistree_bench.model.evidence import Evidence, most_likely_calls, weigh_evidence
+from scistree_bench.model.lineage import Uncertainty
 from scistree_bench.model.tree import Tree
 
 MAX_THREADS = 1024
@@ -68,6 +69,8 @@ class Estimate:
     trace: tuple[tuple[float, float], ...] = ()
     usage: Usage | None = None
     tool_output: str = ""
+    support: Floats | None = None
+    uncertainty: Uncertainty | None = None
     doublets: tuple[int, ...] = ()
     doublet_evidence: tuple[float, ...] = ()
 

@@ -79,6 +79,8 @@ def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage
         doublets=estimate.doublets,
         doublet_evidence=estimate.doublet_evidence,
         tool_output=estimate.tool_output,
+        support=estimate.support,
+        uncertainty=estimate.uncertainty,
         **found,
     )
     return inference, usage

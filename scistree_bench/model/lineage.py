@@ -65,6 +65,15 @@ class Truth(Lineage):
     breaks_infinite_sites: Flags
 
 
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """Each entry's chance of being mutant, and each site's most probable node with its chance."""
+
+    genotype_probabilities: Floats
+    likeliest_nodes: Nodes
+    likeliest_probabilities: Floats
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Inference(Lineage):
     """What a method found. `details` holds its own figures, such as the moves it evaluated."""
@@ -78,6 +87,7 @@ class Inference(Lineage):
     trace: tuple[tuple[float, float], ...] = ()
     doublet_evidence: tuple[float, ...] = ()
     support: Floats | None = None
+    uncertainty: Uncertainty | None = None
     tool_output: str = ""
 
     @property

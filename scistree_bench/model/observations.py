@@ -24,7 +24,7 @@ class ReadCounts:
         return self.ref_reads.shape
 
     def missing(self) -> Flags:
-        return np.equal(self.ref_reads | self.alt_reads, 0)
+        return np.asarray((self.ref_reads | self.alt_reads) == 0)
 
     def describe(self) -> str:
         return "read counts"

@@ -8,7 +8,7 @@ import pytest
 import scistree_bench
 from scistree_bench.methods.registry import method_config, method_names, named_method
 from scistree_bench.model.dataset import named
-from scistree_bench.model.errors import MethodUnavailable
+from scistree_bench.model.errors import MethodFailed, MethodUnavailable
 from scistree_bench.simulators.observations import HardCalls, Reads
 from scistree_bench.simulators.simulation import Simulation
 from scistree_bench.simulators.trees import PerturbedClock
@@ -72,11 +72,11 @@ def test_its_config_holds_the_defaults_of_its_class(name):
 
 @pytest.mark.parametrize(("n_cells", "n_sites"), [(1, 1), (2, 3), (3, 1)])
 def test_tiny_data_gives_a_result_or_a_clear_failure(name, n_cells, n_sites):
-    from scistree_bench.model.errors import MethodFailed
-
     try:
         result = run(name, Simulation(n_cells, n_sites).generate(0)[0], time_limit=20)
     except MethodFailed:
         assert named_method(name).runs_a_program
+    except MethodUnavailable:
+        assert n_cells == 1
     else:
         assert result.genotypes.shape == (n_cells, n_sites)

@@ -1,0 +1,1 @@
+"""The sampler over trees and mutations, and the summary of its draws."""

@@ -1,0 +1,30 @@
+from scistree_bench.model.arrays import Floats, Nodes
+
+class Chain:
+    growth: float
+    rate: float
+    origin: float
+    n_cells: int
+    n_nodes: int
+    n_sites: int
+    root: int
+    sums: Floats
+    parent: Nodes
+    branch: Nodes
+    counts: Nodes
+    time: Floats
+    by_age: Nodes
+    def __init__(self, parent: Nodes, n_sites: int, seed: int) -> None: ...
+    def set_times(self, time: Floats, origin: float, growth: float) -> None: ...
+    def draw_sites(
+        self,
+        start: int,
+        stop: int,
+        lengths: Floats,
+        absent_weight: float,
+        mutant: Floats | None = None,
+    ) -> float: ...
+    def count_mutations(self) -> None: ...
+    def draw_node_times(self, nodes: Nodes) -> None: ...
+    def draw_site_times(self, sites: Nodes, rising_fractions: Floats) -> None: ...
+    def regraft(self, nodes: Nodes) -> None: ...

@@ -1,0 +1,424 @@
+"""The state of one Markov chain over timed trees and mutations, and its costly updates.
+
+Times run from 0 at the cells back to `origin`, the unmutated ancestor. docs/posterior.md has the
+model. A site's mutation lies on the branch above `branch[site]`, or on none if that is n_nodes.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, exp, expm1, log
+from libc.stdint cimport int32_t, uint64_t
+from libc.string cimport memmove
+
+from scistree_bench.engine.posterior._weights cimport (
+    SITES_PER_PASS, add_row, draw_branches, sum_rows
+)
+
+# Places this far below the best, in log weight, are not drawn from.
+cdef double NEGLIGIBLE = 12
+
+
+cdef struct Choice:
+    double log_scale, total, time
+    int branch
+
+
+cdef inline double _log_at_most(double value) noexcept nogil:
+    """From the exponent alone: above the logarithm by at most ln 2."""
+    cdef uint64_t bits
+    memmove(&bits, &value, sizeof(bits))
+    return (<int>(bits >> 52) - 1022) * 0.6931471805599453
+
+
+cdef class Chain:
+    """`sums` is nodes x sites; its first rows are the cells' log odds, which the caller fills."""
+
+    cdef public double growth, rate, origin
+    cdef readonly int n_cells, n_nodes, n_sites, root
+    cdef readonly float[:, ::1] sums
+    cdef readonly int32_t[::1] parent, branch, counts
+    cdef readonly double[::1] time
+    # The inner nodes by rising time, and each one's time on the coalescent's own clock.
+    cdef readonly int32_t[::1] by_age
+    cdef double[::1] coalescent_time
+    cdef int n_by_age
+    cdef int32_t[:, ::1] children
+    # Each branch lists its mutations from the oldest down.
+    cdef int32_t[::1] oldest, next_younger
+    cdef double[::1] site_time
+    cdef uint64_t random_state
+    cdef float[:, ::1] weights
+    cdef double[::1] hazard, hazard_at_node, on_branch, at_most, above
+    cdef int first_above
+    cdef double base_time, base_coalescent_time, stalk_peak, stalk_intercept, stalk_slope
+
+    def __init__(self, const int32_t[::1] parent, int n_sites, uint64_t seed):
+        """From a binary tree. Follow with `set_times`."""
+        cdef int node, n_nodes = parent.shape[0]
+        self.n_nodes, self.n_cells, self.n_sites = n_nodes, (n_nodes + 1) // 2, n_sites
+        self.random_state = seed
+        self.parent = np.array(parent)
+        self.children = np.full((n_nodes, 2), -1, dtype=np.int32)
+        for node in range(n_nodes):
+            if parent[node] < 0:
+                self.root = node
+            else:
+                self.children[parent[node], 0 if self.children[parent[node], 0] < 0 else 1] = node
+        self.sums = np.zeros((n_nodes, n_sites), dtype=np.float32)
+        self.weights = np.empty((n_nodes, SITES_PER_PASS), dtype=np.float32)
+        self.branch, self.next_younger = np.full((2, n_sites), n_nodes, dtype=np.int32)
+        self.counts, self.oldest = np.zeros((2, n_nodes + 1), dtype=np.int32)
+        self.site_time = np.zeros(n_sites)
+        self.time, self.coalescent_time = np.zeros((2, n_nodes))
+        self.hazard, self.hazard_at_node, self.above = np.zeros((3, n_nodes))
+        self.on_branch, self.at_most = np.zeros((2, n_nodes + 1))
+
+    def set_times(self, const double[::1] time, double origin, double growth):
+        cdef int node
+        self.time[:] = time
+        self.origin, self.growth, self.n_by_age = origin, growth, self.n_cells - 1
+        self.by_age = (self.n_cells + np.argsort(time[self.n_cells:])).astype(np.int32)
+        for node in range(self.n_nodes):
+            self.coalescent_time[node] = self._on_coalescent_clock(time[node])
+
+    def draw_sites(
+        self,
+        int start,
+        int stop,
+        const float[::1] lengths,
+        float absent_weight,
+        float[:, ::1] mutant=None,
+    ):
+        """Draw these sites' branches, with weight length x exp(sum). Adds to `mutant` each cell's
+        chance of lying below, which has less noise than the draw. Returns the drawn sums' total."""
+        cdef float[SITES_PER_PASS] uniforms, totals
+        cdef int first = start, width, index, node, site
+        cdef double score = 0
+        cdef bint accumulate = mutant is not None
+        cdef float *row
+        cdef float *target
+        with nogil:
+            while first < stop:
+                width = min(<int>SITES_PER_PASS, stop - first)
+                for index in range(self.n_by_age):
+                    self._add_children(self.by_age[index], first, width)
+                for site in range(width):
+                    uniforms[site] = <float>self._uniform()
+                draw_branches(
+                    &self.sums[0, first], self.n_sites, &lengths[0], self.n_nodes, width,
+                    absent_weight, uniforms, &self.weights[0, 0], totals, &self.branch[first],
+                )
+                for site in range(first, first + width):
+                    if self.branch[site] < self.n_nodes:
+                        score += self.sums[self.branch[site], site]
+                if accumulate:
+                    for index in range(self.n_by_age - 2, -1, -1):
+                        node = self.by_age[index]
+                        row = &self.weights[node, 0]
+                        add_row(row, &self.weights[self.parent[node], 0], 1, width)
+                    for node in range(self.n_cells):
+                        row, target = &self.weights[node, 0], &mutant[node, first]
+                        if node != self.root:
+                            add_row(row, &self.weights[self.parent[node], 0], 1, width)
+                        for site in range(width):
+                            target[site] += row[site] / totals[site]
+                first += width
+        return score
+
+    def count_mutations(self):
+        cdef int site
+        self.counts[:] = 0
+        for site in range(self.n_sites):
+            self.counts[self.branch[site]] += 1
+
+    def draw_node_times(self, const int32_t[::1] nodes):
+        """By slice sampling, given how many mutations each branch has but not their times."""
+        cdef int index, node
+        cdef double low, high, level, time
+        with nogil:
+            for index in range(nodes.shape[0]):
+                node = nodes[index]
+                low = max(self.time[self.children[node, 0]], self.time[self.children[node, 1]])
+                high = self._top_of(node)
+                self._take_out(node)
+                self._tabulate_hazard(low)
+                level = self._log_density_of_time(node, self.time[node]) + log(self._uniform())
+                while True:
+                    time = low + (high - low) * self._uniform()
+                    if not low < time < high:
+                        time = self.time[node]
+                    if time == self.time[node] or self._log_density_of_time(node, time) >= level:
+                        break
+                    if time < self.time[node]:
+                        low = time
+                    else:
+                        high = time
+                self._put_back(node, time)
+
+    def draw_site_times(self, const int32_t[::1] sites, const double[::1] rising_fractions):
+        """Put the sites, in this order, these fractions of the way up their branches."""
+        cdef int index, site, node
+        with nogil:
+            self.oldest[:] = -1
+            for index in range(self.n_sites):
+                site = sites[index]
+                node = self.branch[site]
+                if node < self.n_nodes:
+                    self.site_time[site] = self.time[node] + rising_fractions[index] * (
+                        self._top_of(node) - self.time[node]
+                    )
+                    self.next_younger[site], self.oldest[node] = self.oldest[node], site
+
+    def regraft(self, const int32_t[::1] nodes):
+        """Draw a new place and time for each subtree, among all that the tree offers."""
+        cdef int index
+        with nogil:
+            for index in range(nodes.shape[0]):
+                if nodes[index] != self.root:
+                    self._regraft(nodes[index])
+
+    cdef void _regraft(self, int node) noexcept nogil:
+        cdef int joint = self.parent[node], index, side, child
+        cdef int sibling = self.children[joint, 0] + self.children[joint, 1] - node
+        cdef double was = self.time[joint]
+        self._prune(joint, sibling)
+        self._tabulate_hazard(self.time[node])
+        self._sum_along_paths(node)
+        self._bound_stalk(self.counts[node])
+
+        # The present place goes first: its weight tells which others are negligible.
+        cdef Choice choice = Choice(-INFINITY, 0, was, sibling)
+        self._offer_branch(&choice, node, sibling, was, True)
+        self._offer_branch(&choice, node, self.root, was if self.root == sibling else -1, False)
+        cdef double slack = self.stalk_peak + log(self.origin) + NEGLIGIBLE, at_fork
+        for index in range(self.first_above, self.n_by_age):
+            joint = self.by_age[index]
+            at_fork = self.above[joint] + self.on_branch[joint] + self.growth * self.time[joint]
+            for side in range(2):
+                child = self.children[joint, side]
+                if at_fork + self.at_most[child] + slack >= choice.log_scale:
+                    self._offer_branch(&choice, node, child, was if child == sibling else -1, False)
+        self._graft(node, sibling, choice.branch, choice.time, was)
+
+    cdef void _bound_stalk(self, int n_mutations) noexcept nogil:
+        """A stalk of length d with k mutations weighs k ln d - rate d. Take the peak of that,
+        and a falling tangent."""
+        self.stalk_peak, self.stalk_slope = 0, self.rate
+        if n_mutations:
+            self.stalk_peak = n_mutations * (log(n_mutations / self.rate) - 1)
+            self.stalk_slope = self.rate / 2
+        self.stalk_intercept = self.stalk_peak + n_mutations * log(2)
+
+    cdef inline double _stalk_at_most(self, double lowest) noexcept nogil:
+        return min(
+            self.stalk_peak, self.stalk_intercept - self.stalk_slope * (lowest - self.base_time)
+        )
+
+    cdef void _sum_along_paths(self, int node) noexcept nogil:
+        """What the subtree gains from the mutations above each branch, and at most on it."""
+        cdef const float *moving = &self.sums[node, 0]
+        cdef const int32_t *branch = &self.branch[0]
+        cdef double *on_branch = &self.on_branch[0]
+        cdef double *at_most = &self.at_most[0]
+        cdef int site, index, joint
+        cdef double gain
+        for index in range(self.n_nodes + 1):
+            on_branch[index] = at_most[index] = 0
+        for site in range(self.n_sites):
+            gain = moving[site]
+            on_branch[branch[site]] += gain
+            at_most[branch[site]] += 0.5 * (gain + abs(gain))
+        self.above[self.root] = 0
+        for index in range(self.n_by_age - 1, self.first_above - 1, -1):
+            joint = self.by_age[index]
+            gain = self.above[joint] + on_branch[joint]
+            self.above[self.children[joint, 0]] = self.above[self.children[joint, 1]] = gain
+
+    cdef inline void _offer_branch(
+        self, Choice *choice, int node, int branch, double present, bint only_present
+    ) noexcept nogil:
+        """Mutations cut the branch into segments of equal likelihood. Each is offered at one
+        uniform time, and the present one at the present time, which makes the draw exact."""
+        cdef double high = self._top_of(branch), low, time, score = self.above[branch]
+        cdef double end = max(self.time[branch], self.base_time)
+        # The most that the prior and a segment's length can add.
+        cdef double slack = self.growth * high + _log_at_most(high - end) + NEGLIGIBLE
+        if self.time[branch] > self.base_time:
+            slack -= self.hazard_at_node[branch]
+        if score + self.at_most[branch] + slack + self._stalk_at_most(end) < choice.log_scale:
+            return
+
+        cdef int site = self.oldest[branch]
+        while high > end:
+            low = end if site < 0 else max(self.site_time[site], end)
+            if low <= present < high:
+                if only_present:
+                    self._offer(choice, node, branch, present, score, high - low)
+            elif not only_present and score + slack + self._stalk_at_most(low) >= choice.log_scale:
+                time = low + (high - low) * self._uniform()
+                if low < time < high:
+                    self._offer(choice, node, branch, time, score, high - low)
+            if site < 0:
+                return
+            score += self.sums[node, site]
+            high, site = low, self.next_younger[site]
+
+    cdef inline void _offer(
+        self, Choice *choice, int node, int branch, double time, double score, double length
+    ) noexcept nogil:
+        """Keeps one of all offers, with a chance in proportion to its weight."""
+        cdef double stalk = time - self.base_time, weight = 1
+        score += self._log_prior_of_joining(time) - self.rate * stalk
+        if self.counts[node]:
+            score += self.counts[node] * log(stalk)
+        cdef double at_most = score + _log_at_most(length) - choice.log_scale
+        if at_most < -NEGLIGIBLE:
+            return
+        if at_most > 1:
+            score += log(length)
+            choice.total *= exp(choice.log_scale - score)
+            choice.log_scale = score
+        else:
+            weight = length * exp(score - choice.log_scale)
+        choice.total += weight
+        if self._uniform() * choice.total < weight:
+            choice.branch, choice.time = branch, time
+
+    cdef void _prune(self, int joint, int sibling) noexcept nogil:
+        cdef int site = self.oldest[joint], last = -1
+        while site >= 0:
+            self.branch[site] = sibling
+            last, site = site, self.next_younger[site]
+        if last >= 0:
+            self.next_younger[last], self.oldest[sibling] = self.oldest[sibling], self.oldest[joint]
+        self.counts[sibling] += self.counts[joint]
+        self._replace(joint, sibling)
+        self._take_out(joint)
+
+    cdef void _graft(
+        self, int node, int sibling, int target, double time, double was
+    ) noexcept nogil:
+        cdef int joint = self.parent[node], left = self.parent[sibling], met = self.parent[target]
+        cdef float *moving = &self.sums[node, 0]
+        while left != met:
+            if met < 0 or (left >= 0 and self.time[left] < self.time[met]):
+                add_row(&self.sums[left, 0], moving, -1, self.n_sites)
+                left = self.parent[left]
+            else:
+                add_row(&self.sums[met, 0], moving, 1, self.n_sites)
+                met = self.parent[met]
+        self._replace(target, joint)
+        self.children[joint, 0], self.children[joint, 1] = target, node
+        self.parent[target] = joint
+        self._put_back(joint, time)
+        if target != sibling:
+            self._add_children(joint, 0, self.n_sites)
+
+        cdef int site = self.oldest[target], last = -1
+        self.oldest[joint], self.counts[joint] = -1, 0
+        while site >= 0 and self.site_time[site] > time:
+            self.branch[site] = joint
+            self.counts[joint] += 1
+            last, site = site, self.next_younger[site]
+        if last >= 0:
+            self.oldest[joint], self.oldest[target] = self.oldest[target], site
+            self.next_younger[last] = -1
+        self.counts[target] -= self.counts[joint]
+
+        cdef double base = self.time[node], stretch = (time - base) / (was - base)
+        site = self.oldest[node]
+        while site >= 0:
+            self.site_time[site] = base + stretch * (self.site_time[site] - base)
+            site = self.next_younger[site]
+
+    cdef void _tabulate_hazard(self, double base) noexcept nogil:
+        """For one more lineage from time `base` on: its hazard of joining any other, summed up
+        to each of the inner nodes above."""
+        cdef int index, node
+        cdef double total = 0, below = self._on_coalescent_clock(base)
+        self.base_time, self.base_coalescent_time = base, below
+        self.first_above = self._first_older_than(base, 0)
+        for index in range(self.first_above, self.n_by_age):
+            node = self.by_age[index]
+            total += (1 + self.n_by_age - index) * (self.coalescent_time[node] - below)
+            self.hazard[index] = self.hazard_at_node[node] = total
+            below = self.coalescent_time[node]
+
+    cdef double _log_prior_of_joining(self, double time) noexcept nogil:
+        cdef int index = self._first_older_than(time, self.first_above)
+        cdef double total = 0, since = self.base_time, since_on_clock = self.base_coalescent_time
+        if index > self.first_above:
+            total = self.hazard[index - 1]
+            since = self.time[self.by_age[index - 1]]
+            since_on_clock = self.coalescent_time[self.by_age[index - 1]]
+        total += (1 + self.n_by_age - index) * (self._on_coalescent_clock(time) - since_on_clock)
+        if index == self.n_by_age:
+            total -= time - since  # A higher root leaves a shorter trunk, whose prior is Exp(1).
+        return self.growth * time - total
+
+    cdef double _log_density_of_time(self, int node, double time) noexcept nogil:
+        cdef int left = self.children[node, 0], right = self.children[node, 1]
+        return (
+            self.counts[left] * log(time - self.time[left])
+            + self.counts[right] * log(time - self.time[right])
+            + self.counts[node] * log(self._top_of(node) - time)
+            - self.rate * time
+            + self._log_prior_of_joining(time)
+        )
+
+    cdef inline double _on_coalescent_clock(self, double time) noexcept nogil:
+        return expm1(self.growth * time) / self.growth if self.growth > 0 else time
+
+    cdef inline double _top_of(self, int node) noexcept nogil:
+        return self.origin if self.parent[node] < 0 else self.time[self.parent[node]]
+
+    cdef inline int _first_older_than(self, double time, int low) noexcept nogil:
+        """Bisection without branches, which here would be mispredicted half of the time."""
+        cdef const double *times = &self.time[0]
+        cdef const int32_t *by_age = &self.by_age[0]
+        cdef int n_left = self.n_by_age - low, half
+        while n_left > 1:
+            half = n_left // 2
+            low += half * (times[by_age[low + half - 1]] <= time)
+            n_left -= half
+        return low + (n_left == 1 and times[by_age[low]] <= time)
+
+    cdef void _take_out(self, int node) noexcept nogil:
+        cdef int index = self._first_older_than(self.time[node], 0) - 1
+        while self.by_age[index] != node:
+            index -= 1
+        self.n_by_age -= 1
+        if index < self.n_by_age:
+            memmove(&self.by_age[index], &self.by_age[index + 1], 4 * (self.n_by_age - index))
+
+    cdef void _put_back(self, int node, double time) noexcept nogil:
+        cdef int index = self._first_older_than(time, 0)
+        if index < self.n_by_age:
+            memmove(&self.by_age[index + 1], &self.by_age[index], 4 * (self.n_by_age - index))
+        self.by_age[index] = node
+        self.n_by_age += 1
+        self.time[node], self.coalescent_time[node] = time, self._on_coalescent_clock(time)
+
+    cdef void _replace(self, int old, int new) noexcept nogil:
+        cdef int above = self.parent[old]
+        self.parent[new] = above
+        if above < 0:
+            self.root = new
+        else:
+            self.children[above, 0 if self.children[above, 0] == old else 1] = new
+
+    cdef inline void _add_children(self, int node, int first, int width) noexcept nogil:
+        sum_rows(
+            &self.sums[node, first],
+            &self.sums[self.children[node, 0], first],
+            &self.sums[self.children[node, 1], first],
+            width,
+        )
+
+    cdef inline double _uniform(self) noexcept nogil:
+        """SplitMix64, in the open interval."""
+        self.random_state += 0x9E3779B97F4A7C15ULL
+        cdef uint64_t bits = self.random_state
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
+        return (<long long>((bits ^ (bits >> 31)) >> 12) + 0.5) / 4503599627370496.0

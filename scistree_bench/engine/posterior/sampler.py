@@ -1,0 +1,146 @@
+"""One chain of the posterior sampler: the order of its updates, and what it keeps."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Event
+
+import numpy as np
+
+from scistree_bench.engine.posterior._chain import Chain
+from scistree_bench.engine.posterior.consensus import clades_of
+from scistree_bench.engine.posterior.read_errors import ReadErrorTable, ReadRates
+from scistree_bench.engine.posterior.tree_prior import (
+    Timing,
+    expected_timing,
+    redraw_growth,
+    redraw_scale,
+)
+from scistree_bench.engine.workers import spans_of
+from scistree_bench.model.arrays import Flags, Floats, Nodes
+from scistree_bench.model.tree import Tree
+
+# The share of sites with no mutant cell has this beta prior.
+ABSENT_PRIOR = (1.0, 19.0)
+# Beyond this an entry is certain anyway, and single precision keeps its sums accurate.
+_LARGEST_LOG_ODDS = 100.0
+_SWEEPS_PER_DRAW_OF_RATES = 10
+_ENTRIES_PER_CALL = 1 << 24
+
+
+@dataclass(frozen=True)
+class Draw:
+    """`by_age` lists the inner nodes, children first. A site on no branch has len(parent)."""
+
+    parent: Nodes
+    by_age: Nodes
+    branch: Nodes
+    score: float
+    growth: float
+    trunk_share: float
+    absent_share: float
+    read_rates: ReadRates | None
+
+    @cached_property
+    def clades(self) -> list[int]:
+        return clades_of(self.parent.tolist(), self.by_age.tolist(), len(self.by_age) + 1)
+
+
+class Sampler:
+    """`growth` is the coalescent's rate, or None to learn it. The tree has two or more cells."""
+
+    def __init__(
+        self,
+        log_odds: Floats,
+        start: Tree,
+        rng: np.random.Generator,
+        growth: float | None = None,
+        read_errors: ReadErrorTable | None = None,
+    ) -> None:
+        self._rng, self._learns_growth, self._read_errors = rng, growth is None, read_errors
+        self._chain = Chain(start.parent, log_odds.shape[1], int(rng.integers(2**63)))
+        self._set_timing(expected_timing(start.sizes, 1.0 if growth is None else growth))
+        self._set_log_odds(log_odds)
+        self._absent_share = ABSENT_PRIOR[0] / sum(ABSENT_PRIOR)
+        self._read_rates: ReadRates | None = None
+        self._n_sweeps = 0
+        self._mutant_total = np.zeros(log_odds.shape, dtype=np.float32)
+        self.draws: list[Draw] = []
+
+    def mutant_probabilities(self) -> Floats:
+        return self._mutant_total / np.float32(len(self.draws))
+
+    def sweep(self, keep: bool, interrupted: Event | None = None) -> None:
+        chain, rng, n_nodes = self._chain, self._rng, self._chain.n_nodes
+        interrupted = interrupted or Event()
+        self._n_sweeps += 1
+        if (table := self._read_errors) and self._n_sweeps % _SWEEPS_PER_DRAW_OF_RATES == 2:
+            before = self._read_rates or table.first_guess
+            self._read_rates, log_odds = table.draw(rng, self._mutant_now(), before)
+            self._set_log_odds(log_odds)
+        self._draw_sites(keep, interrupted)
+        self._draw_parameters()
+
+        nodes = rng.permutation(n_nodes).astype(np.int32)
+        chain.draw_node_times(nodes[nodes >= chain.n_cells])
+        chain.draw_site_times(
+            rng.permutation(chain.n_sites).astype(np.int32), np.sort(rng.random(chain.n_sites))
+        )
+        for span in spans_of(n_nodes, 1 + _ENTRIES_PER_CALL // (8 * (n_nodes + chain.n_sites))):
+            if not interrupted.is_set():
+                chain.regraft(nodes[span.start : span.stop])
+
+    def _draw_sites(self, keep: bool, interrupted: Event) -> None:
+        chain, score = self._chain, 0.0
+        lengths = self._timing().lengths(np.asarray(chain.parent))
+        shares = (lengths / lengths.sum()).astype(np.float32)
+        absent_odds = self._absent_share / (1 - self._absent_share)
+        totals = self._mutant_total if keep else None
+        for span in spans_of(chain.n_sites, 1 + _ENTRIES_PER_CALL // chain.n_nodes):
+            if not interrupted.is_set():
+                score += chain.draw_sites(span.start, span.stop, shares, absent_odds, totals)
+        chain.count_mutations()
+        if keep:
+            draw = Draw(
+                parent=np.array(chain.parent),
+                by_age=np.array(chain.by_age),
+                branch=np.array(chain.branch),
+                score=score,
+                growth=chain.growth,
+                trunk_share=float(shares[chain.root]),
+                absent_share=self._absent_share,
+                read_rates=self._read_rates,
+            )
+            self.draws.append(draw)
+
+    def _draw_parameters(self) -> None:
+        """The mutation rate is an auxiliary variable: given it, each branch's length meets only
+        its own mutations, and not the length of the whole tree."""
+        chain, rng = self._chain, self._rng
+        parent, counts = np.asarray(chain.parent), np.asarray(chain.counts)[:-1]
+        n_present = int(counts.sum())
+        n_absent = chain.n_sites - n_present
+        self._absent_share = rng.beta(ABSENT_PRIOR[0] + n_absent, ABSENT_PRIOR[1] + n_present)
+        timing = redraw_scale(rng, self._timing(), self._learns_growth)
+        if self._learns_growth:
+            timing = redraw_growth(rng, timing, parent, counts)
+        chain.rate = rng.gamma(n_present) / timing.lengths(parent).sum()
+        trunk = rng.gamma(counts[chain.root] + 1) / (chain.rate + 1)
+        self._set_timing(Timing(timing.time, timing.time[chain.root] + trunk, timing.growth))
+
+    def _timing(self) -> Timing:
+        return Timing(np.array(self._chain.time), self._chain.origin, self._chain.growth)
+
+    def _set_timing(self, timing: Timing) -> None:
+        self._chain.set_times(timing.time, timing.origin, timing.growth)
+
+    def _set_log_odds(self, log_odds: Floats) -> None:
+        cells = np.asarray(self._chain.sums)[: self._chain.n_cells]
+        np.clip(log_odds, -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, out=cells, casting="same_kind")
+
+    def _mutant_now(self) -> Flags:
+        chain = self._chain
+        parent = np.asarray(chain.parent).tolist()
+        below: Flags = np.asarray(chain.branch) == np.arange(chain.n_nodes)[:, None]
+        for node in [*np.asarray(chain.by_age)[-2::-1].tolist(), *range(chain.n_cells)]:
+            below[node] |= below[parent[node]]
+        return below[: chain.n_cells]

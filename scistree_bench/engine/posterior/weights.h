@@ -1,0 +1,88 @@
+/* The sampler's loops over sites. Each lane is one site and nothing is summed across lanes, so
+ * every vector width gives the same numbers. */
+#ifndef SCISTREE_BENCH_WEIGHTS_H
+#define SCISTREE_BENCH_WEIGHTS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define SITES_PER_PASS 128
+
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define FOR_EACH_PROCESSOR
+#endif
+
+/* For x <= 0, to a relative error of 1e-5; libm's would stop the loops from being vectorised.
+ * It stops at exp(-60), far from the slow subnormal numbers. */
+static inline float quick_exp(float x)
+{
+    const float round_by_adding = 12582912.0f, lowest = 60.0f;
+    int32_t bits, lowest_bits;
+    memcpy(&bits, &x, sizeof bits);
+    memcpy(&lowest_bits, &lowest, sizeof bits);
+    bits &= INT32_MAX;
+    bits = bits < lowest_bits ? bits : lowest_bits;
+    memcpy(&x, &bits, sizeof bits);
+
+    float twos = x * -1.44269504f, shifted = twos + round_by_adding;
+    float r = (twos - (shifted - round_by_adding)) * 0.693147181f;
+    float series = 1 + r * (1 + r * (0.5f + r * (1 / 6.f + r * (1 / 24.f + r * (1 / 120.f)))));
+    uint32_t exponent;
+    float power;
+    memcpy(&exponent, &shifted, sizeof exponent);
+    exponent = (exponent + 127) << 23;
+    memcpy(&power, &exponent, sizeof power);
+    return series * power;
+}
+
+FOR_EACH_PROCESSOR static void add_row(float *restrict row, const float *restrict other,
+                                       float factor, int width)
+{
+    for (int site = 0; site < width; site++)
+        row[site] += factor * other[site];
+}
+
+FOR_EACH_PROCESSOR static void sum_rows(float *restrict row, const float *restrict left,
+                                        const float *restrict right, int width)
+{
+    for (int site = 0; site < width; site++)
+        row[site] = left[site] + right[site];
+}
+
+/* Fills `weights` (nodes x SITES_PER_PASS) with length x exp(sum), scaled per site, and `totals`
+ * with their sum and the weight of having no mutation. Branch n_nodes stands for that. */
+FOR_EACH_PROCESSOR static void draw_branches(const float *restrict sums, ptrdiff_t stride,
+                                             const float *restrict lengths, int n_nodes, int width,
+                                             float absent_weight, const float *restrict uniforms,
+                                             float *restrict weights, float *restrict totals,
+                                             int32_t *restrict branches)
+{
+    float largest[SITES_PER_PASS] = {0}, running[SITES_PER_PASS] = {0}, wanted[SITES_PER_PASS];
+    for (ptrdiff_t node = 0; node < n_nodes; node++)
+        for (int site = 0; site < width; site++) {
+            float sum = sums[node * stride + site];
+            largest[site] = sum > largest[site] ? sum : largest[site];
+        }
+    for (ptrdiff_t node = 0; node < n_nodes; node++)
+        for (int site = 0; site < width; site++) {
+            float weight = lengths[node] * quick_exp(sums[node * stride + site] - largest[site]);
+            weights[node * SITES_PER_PASS + site] = weight;
+            running[site] += weight;
+        }
+    for (int site = 0; site < width; site++) {
+        totals[site] = running[site] + absent_weight * quick_exp(-largest[site]);
+        wanted[site] = uniforms[site] * totals[site];
+        running[site] = 0;
+        branches[site] = 0;
+    }
+    for (ptrdiff_t node = 0; node < n_nodes; node++)
+        for (int site = 0; site < width; site++) {
+            running[site] += weights[node * SITES_PER_PASS + site];
+            branches[site] += running[site] < wanted[site];
+        }
+}
+
+#endif
