@@ -13,7 +13,7 @@ from scistree_bench.report.measures import Measure
 from scistree_bench.report.rows import Rows, describe, short, shown
 from scistree_bench.report.style import clipped, colour_of
 
-_PANEL_INCHES = (3.4, 2.3)
+_PANEL_INCHES, _NAMED_TICKS_INCHES = (3.4, 2.3), 0.8
 _MOST_COLUMNS, _MOST_PANELS = 3, 24
 _MARKERS, _DASHES = "osD^v<>PX", ("-", "--", ":", "-.")
 _LONGEST_LABEL = 44
@@ -28,7 +28,9 @@ def draw_measure(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
     longest = min(max(map(len, rows.series)), _LONGEST_LABEL) + 8
     legend_columns = max(1, min(len(rows.series), 56 * n_columns // longest))
     legend_inches = 0.18 * math.ceil(len(rows.series) / legend_columns)
-    size = _PANEL_INCHES[0] * n_columns, _PANEL_INCHES[1] * n_rows + legend_inches
+    has_named_ticks = bool(rows.varied) and summary[rows.varied[0]].dtype.kind not in "iuf"
+    panel_height = _PANEL_INCHES[1] + _NAMED_TICKS_INCHES * has_named_ticks
+    size = _PANEL_INCHES[0] * n_columns, panel_height * n_rows + legend_inches
     figure = Figure(figsize=size, layout="constrained")
 
     handles: dict[str, Any] = {}
