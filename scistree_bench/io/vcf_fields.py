@@ -145,7 +145,7 @@ def _numbers(record: Any, name: str, cells: list[int]) -> Floats:
     """Values x cells, with NaN for missing."""
     try:
         values = record.format(name)
-    except KeyError:
+    except Exception:  # cyvcf2 raises the base class for a type that it does not know.
         values = np.array([""])
     if values is None:
         return np.full((1, len(cells)), np.nan)

@@ -8,11 +8,14 @@ import pytest
 import scistree_bench
 from scistree_bench.methods.registry import method_config, method_names, named_method
 from scistree_bench.model.dataset import named
+from scistree_bench.model.error_model import ErrorModel
 from scistree_bench.model.errors import MethodFailed, MethodUnavailable
+from scistree_bench.model.evidence import weigh_evidence
 from scistree_bench.simulators.observations import HardCalls, Reads
 from scistree_bench.simulators.simulation import Simulation
 from scistree_bench.simulators.trees import PerturbedClock
 
+import reference
 from support import AWKWARD_NAMES, require
 
 # Samplers get short chains, whatever they are called.
@@ -45,7 +48,9 @@ def test_a_method_gives_a_whole_and_repeatable_result(name, observation, tmp_pat
     assert result.genotypes.shape == (10, 30)
     assert set(np.unique(result.genotypes)) == {0, 1}
     assert result.seconds > 0 > result.log_likelihood > -np.inf
-    assert scistree_bench.score(truth, result)["genotype_accuracy"] > (truth.genotypes == 0).mean()
+    # Even a random tree's genotypes must explain the data better than no mutation at all.
+    log_odds = weigh_evidence(data.observations, ErrorModel(fp=0.01, fn=0.1)).log_odds
+    assert reference.gain_of(log_odds, result.genotypes) > 0
     if named_method(name).runs_a_program:
         assert result.details["tool_version"] != "not reported"
         assert scistree_bench.score(truth, result)["genotype_accuracy"] > 0.93
@@ -73,7 +78,7 @@ def test_its_config_holds_the_defaults_of_its_class(name):
 @pytest.mark.parametrize(("n_cells", "n_sites"), [(1, 1), (2, 3), (3, 1)])
 def test_tiny_data_gives_a_result_or_a_clear_failure(name, n_cells, n_sites):
     try:
-        result = run(name, Simulation(n_cells, n_sites).generate(0)[0], time_limit=20)
+        result = run(name, Simulation(n_cells, n_sites).generate(0)[0], time_limit=8)
     except MethodFailed:
         assert named_method(name).runs_a_program
     except MethodUnavailable:
