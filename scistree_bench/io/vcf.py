@@ -31,7 +31,10 @@ def read_vcf(
     on_site: Callable[[Any, list[int]], object] | None = None,
 ) -> Dataset:
     """`on_site` is called with each record that becomes a site, and the samples that are cells."""
-    with checked_vcf(path, encoding) as readable, _opened(readable, path) as vcf:
+    with checked_vcf(path, encoding) as (readable, contigs), _opened(readable, path) as vcf:
+        # cyvcf2 overlooks a record's faults, and then crashes, if its contig is undeclared.
+        for contig in sorted(contigs):
+            vcf.add_to_header(f"##contig=<ID={contig}>")
         is_cellcoal = "##source=CellCoal" in vcf.raw_header
         cells = [i for i, s in enumerate(vcf.samples) if not is_cellcoal or s != CELLCOAL_OUTGROUP]
         cell_names = [vcf.samples[cell] for cell in cells]

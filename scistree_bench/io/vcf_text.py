@@ -11,20 +11,22 @@ from scistree_bench.io.text import open_bytes, read_bytes, read_text
 from scistree_bench.model.errors import InputError
 
 _FIXED_COLUMNS = 9
+_CONTIG = re.compile(r"[\w!$%&+./:;?@^|~-][\w!#$%&*+./:;=?@^|~-]*")
 _NUMBERS = re.compile(r"(?:(?:[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|\.|-?inf|nan)(?:,|$))*", re.I)
 _NUMERIC_FIELDS = ("AD", "DP", "RC", "RD", "GQ", "PL", "GL", "G10")
 
 
 @contextlib.contextmanager
-def checked_vcf(path: Path, encoding: str | None) -> Iterator[Path]:
-    """The file itself if htslib can take it, else a clean copy."""
+def checked_vcf(path: Path, encoding: str | None) -> Iterator[tuple[Path, set[str]]]:
+    """The file itself if htslib can take it, else a clean copy; and the records' contigs."""
+    contigs: set[str] = set()
     if read_bytes(path, limit=3) == b"BCF":
         with open_bytes(path) as stream:
             while stream.read(1 << 24):  # htslib takes a cut file for a short one.
                 pass
-        yield path
-    elif encoding is None and _check_lines(path, path):
-        yield path
+        yield path, contigs
+    elif encoding is None and _check_lines(path, path, contigs):
+        yield path, contigs
     else:
         lines = [line.rstrip(" \t") for line in read_text(path, encoding).split("\n")]
         with tempfile.TemporaryDirectory(prefix="scistree-bench-") as scratch:
@@ -33,8 +35,8 @@ def checked_vcf(path: Path, encoding: str | None) -> Iterator[Path]:
             copy.write_text(
                 "".join(f"{line}\n" for line in lines[start:] if line), encoding="utf-8"
             )
-            _check_lines(copy, path)
-            yield copy
+            _check_lines(copy, path, contigs)
+            yield copy, contigs
 
 
 def place_of_record(path: Path, number: int, find_fault: bool = False) -> str:
@@ -50,8 +52,8 @@ def place_of_record(path: Path, number: int, find_fault: bool = False) -> str:
     return f"record {number + 1}"
 
 
-def _check_lines(readable: Path, path: Path) -> bool:
-    """Raises for ragged rows. False if the text first needs cleaning."""
+def _check_lines(readable: Path, path: Path, contigs: set[str]) -> bool:
+    """Adds to `contigs`, and raises for ragged rows. False if the text first needs cleaning."""
     n_columns = 0
     with open_bytes(readable) as stream:
         for number, line in enumerate(stream, 1):
@@ -70,6 +72,13 @@ def _check_lines(readable: Path, path: Path) -> bool:
                     f"{found} tab-separated columns and the #CHROM line {n_columns}; complete it, "
                     "or copy the file again if it was cut short"
                 )
+            elif not line.startswith(b"#"):
+                contigs.add(contig := line.partition(b"\t")[0].decode())
+                if not _CONTIG.fullmatch(contig):
+                    raise InputError(
+                        f"{path}, line {number}, column 1: {shown(contig)} is not a chromosome's "
+                        "name; give one without spaces, quotes, commas or brackets"
+                    )
     return True
 
 

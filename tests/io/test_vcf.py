@@ -56,6 +56,11 @@ def test_allele_depths_come_first_in_every_form(form, tmp_path):
     assert data.observations.alt_reads.T.tolist() == [[4, 0, 0], [9, 2, 0]]
 
 
+def test_contigs_need_not_be_declared(tmp_path):
+    path = written(tmp_path, ALL_FIELDS.replace("##contig=<ID=1>\n", ""))
+    assert read(path).site_names == ("1:1:A:C", "1:2:A:C")
+
+
 def test_kind_chooses_another_field(tmp_path):
     path = written(tmp_path, ALL_FIELDS)
     assert read(path, kind="calls").observations.calls.T.tolist() == [[1, 0, -1], [2, 1, -1]]
@@ -120,11 +125,14 @@ def test_skipped_records_are_counted_and_explained(tmp_path, caplog):
             small_vcf("AD", ["1,1"] * 3, samples="aba"),
             "line 7, column 12: the cell name 'a' occurs",
         ),
+        (small_vcf("GT", ["0/1", "./x", "0/0"]).replace("ID=1>", "ID=2>"), "column 11, GT './x'"),
+        (small_vcf("GT", ["0/1"] * 3).replace("\n1\t", "\n\t"), "not a chromosome's name"),
+        (small_vcf("PL", ["0,1,2"] * 3).replace("G,Type=Integer", "G,Type=X"), "declare PL"),
         (small_vcf("XX", ["1"] * 3), "none of the fields AD"),
         ("##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n", "no samples"),
         (gzip.compress(ALL_FIELDS.encode())[:-20], "cut short"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_bad_files(content, message, tmp_path, capfd):
     with pytest.raises(InputError, match=message):
