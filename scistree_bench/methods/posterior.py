@@ -11,7 +11,7 @@ from scistree_bench.engine.posterior.read_errors import ReadErrorTable
 from scistree_bench.engine.posterior.summary import summarise
 from scistree_bench.engine.progress import Progress
 from scistree_bench.methods.contract import Estimate, Method, Problem
-from scistree_bench.model.errors import MethodUnavailable, check_count, check_flag, check_number
+from scistree_bench.model.errors import MethodUnavailable, check_choice, check_count, check_flag, check_number
 from scistree_bench.model.observations import ReadCounts
 
 log = logging.getLogger(__name__)
@@ -28,11 +28,13 @@ class Posterior(Method):
     chains: int = 2
     growth: float | None = None
     learn_errors: bool = True
+    call_rare: str = "seen"
 
     def __post_init__(self) -> None:
         check_count("sweeps", self.sweeps, 1)
         check_count("chains", self.chains, 2, 64)
         check_flag("learn_errors", self.learn_errors)
+        check_choice("call_rare", self.call_rare, ("none", "seen", "all"))
         if self.growth is not None:
             check_number("growth", self.growth, 0, 1e6)
 
@@ -70,7 +72,9 @@ class Posterior(Method):
             details["ado_estimate"] = float(np.mean([each.ado for each in rates]))
             details["seq_error_estimate"] = float(np.mean([each.seq_error for each in rates]))
 
-        summary = summarise(samplers, problem.threads)
+        seen = problem.evidence.log_odds[0].max(axis=0) > 0
+        needs_a_cell = (seen | (self.call_rare == "all")) & (self.call_rare != "none")
+        summary = summarise(samplers, needs_a_cell, problem.threads)
         return Estimate(
             summary.placement.tree,
             summary.placement.genotypes(),

@@ -10,7 +10,7 @@ from scistree_bench.engine.placement import best_branches
 from scistree_bench.engine.posterior.consensus import clades_of_tree, greedy_tree
 from scistree_bench.engine.posterior.sampler import Draw, Sampler
 from scistree_bench.engine.search import search
-from scistree_bench.model.arrays import Floats, Nodes
+from scistree_bench.model.arrays import Flags, Floats, Nodes
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.lineage import Uncertainty
 from scistree_bench.model.placement import ABSENT, Placement
@@ -26,7 +26,8 @@ class Summary:
     uncertainty: Uncertainty
 
 
-def summarise(samplers: Sequence[Sampler], threads: int) -> Summary:
+def summarise(samplers: Sequence[Sampler], needs_a_cell: Flags, threads: int) -> Summary:
+    """`needs_a_cell` flags the sites that get a mutant cell if they are probably present."""
     draws = [draw for sampler in samplers for draw in sampler.draws]
     mutant = sum(len(each.draws) / len(draws) * each.mutant_probabilities() for each in samplers)
     mutant = np.clip(mutant, 0, 1).astype(float)
@@ -40,7 +41,7 @@ def summarise(samplers: Sequence[Sampler], threads: int) -> Summary:
     nodes = best_branches(gains, tree, threads)[0]
     # A rare mutation is often surely there, though in no one cell for sure. Leaving it out would
     # say that it is nowhere, so it goes to its most probable cell.
-    homeless = (nodes[0] == ABSENT) & (chances[ABSENT] < 0.5)
+    homeless = (nodes[0] == ABSENT) & (chances[ABSENT] < 0.5) & needs_a_cell
     nodes[0, homeless] = mutant[:, homeless].argmax(axis=0)
 
     sites = np.arange(gains.n_sites)
