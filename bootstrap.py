@@ -30,7 +30,7 @@ def call(*command: object, cwd: Path = ROOT) -> None:
 
 
 def kernel_sources() -> list[Path]:
-    paths = (ROOT / "scistree_bench").rglob("*")
+    paths = [path for name in ("scistree_bench", "baselines") for path in (ROOT / name).rglob("*")]
     return sorted(path for path in paths if path.suffix in (".pyx", ".pxd", ".h"))
 
 

@@ -8,16 +8,21 @@ from setuptools import Extension, setup
 
 CHECKED = os.environ.get("SCISTREE_BENCH_BOUNDS_CHECKS") == "1"
 
+# Lets loops with conditions be vectorised; no result changes.
+VECTORISE = ["-fno-trapping-math"]
+HEADERS = Path("scistree_bench/engine")
+SOURCES = sorted([*Path("scistree_bench").rglob("*.pyx"), *Path("baselines").rglob("*.pyx")])
+
 extensions = [
     Extension(
-        ".".join(source.with_suffix("").parts),
+        "scistree_bench." + ".".join(source.with_suffix("").parts).removeprefix("scistree_bench."),
         [str(source)],
-        include_dirs=[str(source.parent)],
-        depends=[str(header) for header in sorted(source.parent.glob("*.h"))],
+        include_dirs=[str(HEADERS)],
+        depends=[str(header) for header in sorted(HEADERS.glob("*.h"))],
         # Fused multiply-adds round differently, which would let the processor change a tree.
-        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-Wno-unused-function"],
+        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", *VECTORISE, "-Wno-unused-function"],
     )
-    for source in sorted(Path("scistree_bench").rglob("*.pyx"))
+    for source in SOURCES
 ]
 
 setup(

@@ -18,6 +18,7 @@ class Hdbscan(DistanceMethod):
     min_cluster_size: int = 5
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_count("min_cluster_size", self.min_cluster_size, 2)
 
     def version(self) -> str:

@@ -1,25 +1,24 @@
-"""The distance that all distance methods share."""
+"""What the libraries' distance methods share."""
 
 from abc import abstractmethod
+from dataclasses import dataclass
 
-from scistree_bench.engine.joining import hamming_distances
-from scistree_bench.engine.progress import Progress
 from scistree_bench.methods.contract import Estimate, Method, Problem
+from scistree_bench.methods.distances import DISTANCES, distance_matrix
 from scistree_bench.model.arrays import Floats
+from scistree_bench.model.errors import check_choice
 from scistree_bench.model.tree import Tree
 
 _BYTES_PER_PAIR = 32
 
 
-def distance_matrix(problem: Problem) -> Floats:
-    """The expected Hamming distance per site, among the cells and, last, the ancestor."""
-    distance = hamming_distances(problem.evidence, False, problem.threads, Progress())
-    distance /= problem.data.n_sites
-    return distance.clip(min=0, out=distance)
-
-
+@dataclass(frozen=True)
 class DistanceMethod(Method):
     handles_ternary = True
+    distance: str = "expected"
+
+    def __post_init__(self) -> None:
+        check_choice("distance", self.distance, DISTANCES)
 
     @abstractmethod
     def tree_from(self, distance: Floats) -> Tree:
@@ -29,7 +28,7 @@ class DistanceMethod(Method):
         n_cells, details = problem.data.n_cells, {"tool_version": self.version()}
         if n_cells < 3:
             return Estimate(Tree([n_cells] * n_cells + [-1], n_cells), details=details)
-        return Estimate(self.tree_from(distance_matrix(problem)), details=details)
+        return Estimate(self.tree_from(distance_matrix(problem, self.distance)), details=details)
 
     def memory_needed(self, problem: Problem) -> float:
         return _BYTES_PER_PAIR * problem.data.n_cells**2

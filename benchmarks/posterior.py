@@ -72,14 +72,17 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder that holds cellcoal/ and hgsoc/")
     parser.add_argument("-o", "--out", type=Path, required=True)
     parser.add_argument("--first-seed", type=int, default=101)
+    parser.add_argument("--only", choices=CONDITIONS, help="just this condition, and no HGSOC")
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
-    against_hgsoc_clones(arguments.data / "hgsoc").round(5).to_csv(
-        arguments.out / "hgsoc.csv", index=False
-    )
+    if not arguments.only:
+        hgsoc = against_hgsoc_clones(arguments.data / "hgsoc")
+        hgsoc.round(5).to_csv(arguments.out / "hgsoc.csv", index=False)
 
     rows, bins = [], []
     for source, name, data, truth in data_sets(arguments.data, arguments.first_seed):
+        if arguments.only not in (None, name):
+            continue
         for method, prior in METHODS.items():
             result = scistree_bench.infer(data, method, prior=prior, threads=1)
             figures = scistree_bench.score(truth, result) | result.details

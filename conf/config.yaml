@@ -21,6 +21,8 @@ errors:
   fp: null # null: estimated from the calls
   fn: null
   ternary: false
+  jitter: 2 # for copy numbers: change points this many bins apart are one marker
+  min_share: 0.05 # of the cells that a marker must be in
 
 # Overrides in the syntax of the command line, which replaces them key by key.
 sweep: {}

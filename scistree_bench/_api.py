@@ -18,6 +18,7 @@ from scistree_bench.methods.contract import Method, Problem
 from scistree_bench.methods.registry import named_method
 from scistree_bench.methods.solve import prepare, solve
 from scistree_bench.methods.usage import usable_cores
+from scistree_bench.metrics.fit import fit_to
 from scistree_bench.model.dataset import Dataset
 from scistree_bench.model.error_model import ErrorModel
 from scistree_bench.model.errors import InputError, check_choice, check_count
@@ -34,9 +35,9 @@ def read(
 ) -> Dataset:
     """Data from a file, a DataFrame, an array, a pair of arrays (ref, alt) or an AnnData object.
 
-    `kind` is "probabilities" (of the wild type), "reads" or "calls", and `rows` is "cells" or
-    "sites"; both are needed only where the content does not say. In memory, rows are cells unless
-    their labels say otherwise. Raises `InputError` for bad data.
+    `kind` is "probabilities" (of the wild type), "reads", "calls" or "copy-number", and `rows` is
+    "cells" or "sites"; both are needed only where the content does not say. In memory, rows are
+    cells unless their labels say otherwise. Raises `InputError` for bad data.
     """
     if kind is not None:
         check_choice("kind", kind, KINDS)
@@ -62,6 +63,8 @@ def infer(
     fp: float | None = None,
     fn: float | None = None,
     ternary: bool = False,
+    jitter: int = 2,
+    min_share: float = 0.05,
     threads: int | None = None,
     seed: int = 0,
     time_limit: float | None = None,
@@ -80,7 +83,7 @@ def infer(
         raise InputError(f"give {', '.join(options)} to the method's own constructor")
     name = type(method).__name__ if isinstance(method, Method) else method
     chosen = method if isinstance(method, Method) else named_method(method, **options)
-    errors = ErrorModel(prior, ado, seq_error, fp, fn, ternary)
+    errors = ErrorModel(prior, ado, seq_error, fp, fn, ternary, jitter, min_share)
     data = read(data)
     problem = Problem(
         data,
@@ -92,6 +95,7 @@ def infer(
     )
     problem = prepare(name, chosen, problem)
     found, _ = solve(name, chosen, problem)
+    found = replace(found, fit=fit_to(found, problem.evidence))
     if bootstrap:
         found = replace(
             found,
@@ -132,7 +136,7 @@ def score(
         result = load(result)
     if not isinstance(truth, Truth | Result) or not isinstance(result, Result):
         raise InputError("score takes a truth and then a result, or their folders")
-    return score_lineage(as_truth(truth), result)
+    return score_lineage(as_truth(truth), result) | (result.fit.figures if result.fit else {})
 
 
 def _start_tree(start: Any, data: Dataset) -> Tree:

@@ -1,7 +1,7 @@
 """The result that users hold."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ from scistree_bench.io.newick import to_dendropy, to_newick
 from scistree_bench.io.result_folder import mutation_table, save_result, support_table
 from scistree_bench.io.tsv import write_table
 from scistree_bench.model.clones import cut_into_clones
+from scistree_bench.model.dataset import Dataset
 from scistree_bench.model.errors import InputError, check_count
 from scistree_bench.model.lineage import Inference
 
@@ -44,7 +45,7 @@ class Result(Inference):
     def genotype_probability_table(self) -> "pd.DataFrame":
         """Cells x sites: the posterior probability of being mutant."""
         if self.uncertainty is None:
-            raise InputError(f"method {self.method} gives no probabilities; use posterior")
+            raise InputError(f"method {self.method} gives no probabilities; use posterior or sitka")
         return self._matrix_frame(self.uncertainty.genotype_probabilities)
 
     def mutation_table(self) -> "pd.DataFrame":
@@ -61,9 +62,19 @@ class Result(Inference):
         """Each cell's clone, numbered from 1 in the order of the plot."""
         return _frame(["cell", "clone"], [list(row) for row in self._clones(n_clones).items()])
 
+    def place_snvs(
+        self, reads: Dataset, *, fp: float = 0.01, fn: float = 0.05, places: str = "insertions"
+    ) -> "pd.DataFrame":
+        """Cells x the sites of the read counts: the probability of each SNV, on this tree."""
+        from scistree_bench.baselines.sitka.snvs import snv_probabilities
+
+        if not isinstance(reads, Dataset):
+            raise InputError("place_snvs takes read counts as scistree_bench.read returns them")
+        return self._matrix_frame(snv_probabilities(self, reads, fp, fn, places), reads.site_names)
+
     def plot(self, *, clones: int | None = None, annotations: Any = None) -> "Figure":
-        """The tree beside its genotypes. `annotations` colours the cells: a table's file, or a
-        DataFrame or Series indexed by cell."""
+        """The tree beside its genotypes or copy numbers. `annotations` colours the cells: a
+        table's file, or a DataFrame or Series indexed by cell."""
         from scistree_bench.report.tree_plot import plot_tree
 
         colours = {} if annotations is None else read_annotations(annotations, self.cell_names)
@@ -83,11 +94,13 @@ class Result(Inference):
         """Write the files of `scistree-bench infer`, replacing an earlier result as a whole."""
         save_result(self, Path(folder), self._extra_files(clones, plot, annotations))
 
-    def _matrix_frame(self, matrix: Any) -> "pd.DataFrame":
+    def _matrix_frame(self, matrix: Any, sites: Sequence[str] = ()) -> "pd.DataFrame":
         import pandas as pd
 
         cells = pd.Index(self.leaf_names, name="cell")
-        return pd.DataFrame(matrix, cells, pd.Index(self.site_names, name="site"), copy=True)
+        return pd.DataFrame(
+            matrix, cells, pd.Index(sites or self.site_names, name="site"), copy=True
+        )
 
     def _extra_files(
         self, clones: int | None = None, plot: bool = False, annotations: Any = None

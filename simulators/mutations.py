@@ -8,6 +8,7 @@ import numpy as np
 from scistree_bench.model.arrays import Flags, Genotypes, Ints
 from scistree_bench.model.errors import check_count, check_number
 from scistree_bench.model.placement import Placement
+from scistree_bench.model.tree import Tree
 from scistree_bench.simulators.trees import TimedTree
 
 REF, ALT, LOST = 0, 1, -1
@@ -15,10 +16,11 @@ REF, ALT, LOST = 0, 1, -1
 
 @dataclass(frozen=True)
 class Genomes:
-    """`alleles` is 2 x cells x sites, each REF, ALT or LOST."""
+    """`alleles` is 2 x cells x sites, each REF, ALT or LOST. A `tree` replaces the true one."""
 
     alleles: Genotypes
     breaks_infinite_sites: Flags
+    tree: Tree | None = None
 
     def genotypes(self) -> Genotypes:
         """A cell with one copy left counts as homozygous."""
@@ -83,17 +85,43 @@ class RecurrenceAndLoss:
         genomes.alleles[1][:, recurrent] = _mutant_cells(rng, timed, len(recurrent))
         genomes.breaks_infinite_sites[recurrent] = True
 
-        cells_in_order = np.argsort(tree.first_rank[: tree.n_cells])
         chance_of_loss = -np.expm1(-self.loss_rate * timed.lengths)
         for node in range(tree.root, -1, -1):
             sites = rng.choice(n_sites, rng.binomial(n_sites, chance_of_loss[node]), replace=False)
-            cells = cells_in_order[tree.first_rank[node] :][: tree.sizes[node]]
+            cells = tree.cells_below(node)
             sites = sites[(genomes.alleles[:, cells[0], sites] != LOST).all(axis=0)]
             copies = rng.integers(2, size=len(sites))
             hits_mutant = (genomes.alleles[:, cells[:, None], sites] == ALT).any(axis=(0, 1))
             genomes.breaks_infinite_sites[sites[hits_mutant]] = True
             genomes.alleles[copies, cells[:, None], sites] = LOST
         return genomes
+
+
+@dataclass(frozen=True)
+class MarkerViolations:
+    """The sitka paper's model (9.5.3). The true tree is its best possible one: that of the
+    markers before any violation, which has only the clades that carry one."""
+
+    loss_share: float = 0.0
+    recurrence_share: float = 0.0
+
+    def __post_init__(self) -> None:
+        check_number("loss_share", self.loss_share, 0, 1)
+        check_number("recurrence_share", self.recurrence_share, 0, 1)
+
+    def sample(self, rng: np.random.Generator, timed: TimedTree, n_sites: int) -> Genomes:
+        tree = timed.tree
+        nodes = timed.random_branches(rng, 2 * n_sites).reshape(2, n_sites)
+        lost, recurs = rng.random((2, n_sites)) < [[self.loss_share], [self.recurrence_share]]
+        alleles = np.zeros((2, tree.n_cells, n_sites), dtype=np.int8)
+        alleles[0] = tree.membership(nodes[0])
+        last_rank = tree.first_rank + tree.sizes
+        for site in np.flatnonzero(lost):
+            gain = nodes[0, site]
+            inside = (tree.first_rank >= tree.first_rank[gain]) & (last_rank <= last_rank[gain])
+            alleles[0, tree.cells_below(rng.choice(np.flatnonzero(inside))), site] = REF
+        alleles[0][:, recurs] |= tree.membership(nodes[1, recurs])
+        return Genomes(alleles, lost | recurs, tree.keeping(np.append(nodes[0], nodes[1, recurs])))
 
 
 def _mutant_cells(rng: np.random.Generator, timed: TimedTree, n_sites: int) -> Genotypes:

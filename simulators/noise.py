@@ -10,6 +10,7 @@ from scistree_bench.model.errors import InputError, check_count, check_number
 from scistree_bench.model.observations import (
     MISSING_CALL,
     Calls,
+    CopyNumbers,
     Observations,
     Probabilities,
     ReadCounts,
@@ -57,7 +58,9 @@ class AddedNoise:
 
     def _mask(self, rng: np.random.Generator, observations: Observations) -> Observations:
         masked = rng.random(observations.shape, dtype=np.float32) < self.mask_rate
-        blank = {Calls: MISSING_CALL, Probabilities: np.nan}.get(type(observations), 0)
+        blank = {Calls: MISSING_CALL, CopyNumbers: MISSING_CALL, Probabilities: np.nan}.get(
+            type(observations), 0
+        )
         return map_matrices(
             observations, lambda array: np.where(masked, array.dtype.type(blank), array)
         )

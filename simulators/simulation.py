@@ -54,7 +54,7 @@ class Simulation:
         truth = Truth(
             cell_names=data.cell_names,
             site_names=data.site_names,
-            tree=timed.tree,
+            tree=genomes.tree or timed.tree,
             genotypes=genomes.genotypes(),
             doublets=tuple(doublets),
             breaks_infinite_sites=genomes.breaks_infinite_sites,

@@ -64,6 +64,42 @@ class PerturbedClock:
         return TimedTree(clock.tree, clock.lengths + added)
 
 
+@dataclass(frozen=True)
+class BetaSplitting:
+    """The generalised Blum-Francois model: a leaf splits with a chance equal to its share of the
+    unit interval, which its children divide by Beta(alpha + 1, beta + 1).
+
+    A parameter that is None is drawn from -1 to 10. Branches have length 1, but for the trunk.
+    """
+
+    alpha: float | None = None
+    beta: float | None = None
+    trunk: float = 8.0
+
+    def __post_init__(self) -> None:
+        check_number("trunk", self.trunk, 0)
+        for name in ("alpha", "beta"):
+            if getattr(self, name) is not None:
+                check_number(name, getattr(self, name), -1, open_low=True)
+
+    def sample(self, rng: np.random.Generator, n_cells: int) -> TimedTree:
+        """Each further split of a node falls to the left child with that child's share."""
+        alpha, beta = (
+            10 - 11 * rng.random() if given is None else given for given in (self.alpha, self.beta)
+        )
+        cells, parent, waiting = rng.permutation(n_cells).tolist(), [-1] * n_cells, [(n_cells, -1)]
+        while waiting:
+            size, above = waiting.pop()
+            if size == 1:
+                parent[cells.pop()] = above
+            else:
+                left = 1 + rng.binomial(size - 2, rng.beta(alpha + 1, beta + 1))
+                waiting += [(left, len(parent)), (size - left, len(parent))]
+                parent.append(above)
+        lengths = np.append(np.ones(2 * n_cells - 2), self.trunk if n_cells > 1 else 1)
+        return TimedTree(Tree(parent, n_cells), lengths)
+
+
 def _merge_at(rng: np.random.Generator, times: Floats, trunk: float) -> TimedTree:
     """Merge a uniformly chosen pair of lineages at each of the rising times."""
     n_cells = len(times) + 1

@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 
-from scistree_bench.baselines.distance import distance_matrix
 from scistree_bench.baselines.external.adapter import NEVER_RUN, Adapter, Workspace
 from scistree_bench.baselines.rooting import rooted_by_ancestor, taxon_names
 from scistree_bench.methods.contract import Estimate, Problem
+from scistree_bench.methods.distances import distance_matrix
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,2 @@
 _target_: scistree_bench.baselines.minimum_evolution.BalancedMinimumEvolution
+distance: expected # or calls, or copy-number

@@ -1,1 +1,2 @@
 _target_: scistree_bench.baselines.linkage.Upgma
+distance: expected # or calls, or copy-number

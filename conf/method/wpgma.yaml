@@ -1,1 +1,2 @@
 _target_: scistree_bench.baselines.linkage.Wpgma
+distance: expected # or calls, or copy-number

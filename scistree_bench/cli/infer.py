@@ -17,7 +17,7 @@ from scistree_bench.model.errors import InputError, check_count
 
 log = logging.getLogger(__name__)
 
-_ERROR_MODEL = ("prior", "ado", "seq_error", "fp", "fn", "ternary")
+_ERROR_MODEL = ("prior", "ado", "seq_error", "fp", "fn", "ternary", "jitter", "min_share")
 _CONDITIONS = ("threads", "seed", "time_limit", "start", "bootstrap")
 _METHOD_OPTIONS = ("bound", "kicks", "doublets", "executable")
 
@@ -46,6 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fp", type=float, metavar="RATE", help="false positive calls (default: estimated)")
     add("--fn", type=float, metavar="RATE", help="false negative calls (default: estimated)")
     add("--ternary", action="store_true", default=None, help="call genotypes 0, 1 and 2")
+    add("--jitter", type=int, metavar="BINS", help="merge change points this near (default 2)")
+    add("--min-share", type=float, metavar="SHARE", help="of cells with a marker (default 0.05)")
 
     add = parser.add_argument_group("more output").add_argument
     add("--clones", type=int, metavar="K", help="write clones.tsv with K clones")

@@ -12,6 +12,7 @@ from scistree_bench.cli import (
     infer,
     install_baselines,
     methods,
+    place_snvs,
     report,
     run,
     score,
@@ -20,7 +21,7 @@ from scistree_bench.cli import (
 from scistree_bench.io.versions import VERSION
 from scistree_bench.model.errors import InputError, MethodFailed
 
-_COMMANDS = (infer, clones, simulate, score, run, report, methods, install_baselines)
+_COMMANDS = (infer, clones, place_snvs, simulate, score, run, report, methods, install_baselines)
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
 

@@ -29,13 +29,17 @@ def neighbour_joining(
     """On the expected Hamming distance (equation S7), or on that between fixed calls."""
     progress = progress or Progress()
     distance = hamming_distances(evidence, fixed_calls, threads, progress)
-    distance *= 2**26 / evidence.n_sites
+    return join_neighbours(distance, evidence.n_sites, progress)
+
+
+def join_neighbours(distance: Floats, largest: float, progress: Progress) -> Tree:
+    """The last row is the ancestor's. The matrix is used up."""
+    distance *= 2**26 / largest
     joiner = NeighbourJoiner(distance.astype(np.int32))
-    del distance
     while joiner.n_active > 2:
         progress.report(f"neighbour joining: {joiner.n_active:,} groups left")
         joiner.join(1 + (1 << 27) // joiner.n_active**2)
-    return rooted_at(joiner.parents(), evidence.n_cells, evidence.n_cells)
+    return rooted_at(joiner.parents(), len(distance) - 1, len(distance) - 1)
 
 
 def hamming_distances(

@@ -13,6 +13,7 @@ from typing import Self
 
 _MOST_ENTRIES_PER_TASK = 1 << 22
 _LEAST_ENTRIES_TO_SHARE = 1 << 16
+_STEPS_PER_TURN = 10
 
 
 class Workers:
@@ -54,3 +55,23 @@ class Workers:
 
 def spans_of(n_items: int, step: int) -> list[range]:
     return [range(start, min(start + step, n_items)) for start in range(0, n_items, step)]
+
+
+def take_turns(
+    workers: Workers,
+    step: Callable[[int, int], object],
+    n_chains: int,
+    n_steps: int,
+    must_stop: Callable[[], bool],
+) -> None:
+    """Call `step(chain, number)` in order for each chain, so that a stop leaves all about level."""
+    for first in range(0, n_steps, _STEPS_PER_TURN):
+
+        def advance(_: int, chain: int, __: int, first: int = first) -> None:
+            for number in range(first, min(first + _STEPS_PER_TURN, n_steps)):
+                if not (workers.interrupted.is_set() or must_stop()):
+                    step(chain, number)
+
+        if must_stop():
+            return
+        workers.run(advance, spans_of(n_chains, 1))

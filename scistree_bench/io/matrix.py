@@ -3,6 +3,7 @@
 import logging
 from pathlib import Path
 
+from scistree_bench.io.bins import in_genome_order
 from scistree_bench.io.fields import SPACES, Grid, name_problem, read_grid
 from scistree_bench.io.layout import Layout, find_layout, sample_of
 from scistree_bench.io.orientation import meaning_of_label, rows_from_names
@@ -30,7 +31,7 @@ def read_matrix(file: TextFile, kind: str | None = None, rows: str | None = None
         has_names=layout.has_row_names,
         pairs=kind == "reads" or (has_pairs and kind is None),
     )
-    kind = kind or _kind(grid)
+    kind = kind or _kind(grid, layout)
     matrices = [grid.values] if grid.seconds is None else [grid.values, grid.seconds]
     observations = as_observations(kind, matrices, grid.refuse, file.path)
     rows = _orientation(file, layout, grid, kind, rows)
@@ -40,9 +41,16 @@ def read_matrix(file: TextFile, kind: str | None = None, rows: str | None = None
         raise file.error(layout.header, bad[1], bad[0] + (layout.corner is not None))
     row_names = grid.names(row_what)
     if rows == "cells":
-        return named(observations, row_names, layout.column_names)
+        offset = layout.corner is not None
+        return in_genome_order(
+            named(observations, row_names, layout.column_names),
+            lambda site, problem: file.error(layout.header, problem, site + offset),
+        )
     site_names = row_names or names_beside(file.path, ".geneNames", len(layout.rows), "site")
-    return named(transposed(observations), layout.column_names, site_names)
+    return in_genome_order(
+        named(transposed(observations), layout.column_names, site_names),
+        lambda site, problem: file.error(layout.rows[site], problem, 0),
+    )
 
 
 def names_beside(path: Path, ending: str, count: int, what: str) -> list[str] | None:
@@ -58,9 +66,9 @@ def names_beside(path: Path, ending: str, count: int, what: str) -> list[str] | 
     return names
 
 
-def _kind(grid: Grid) -> str:
+def _kind(grid: Grid, layout: Layout) -> str:
     if grid.seconds is None:
-        return guess_kind(grid.values, grid.refuse)
+        return guess_kind(grid.values, grid.refuse, grid.row_names, layout.column_names)
     if not ((grid.values > 1) | (grid.seconds > 1) | (grid.values < 0) | (grid.seconds < 0)).any():
         raise grid.file.error(
             grid.rows[0],
@@ -86,6 +94,12 @@ def _orientation(file: TextFile, layout: Layout, grid: Grid, kind: str, given: s
         rows, reason = "sites", "as in SCITE's format (no names, 3 for missing)"
     elif kind == "probabilities" and is_one_short and is_unquoted:
         rows, reason = "sites", "as in ScisTree2's format (a first line of cell names)"
+    elif kind == "copy-number":
+        raise file.error(
+            layout.header,
+            "neither the rows nor the columns are named as bins; name each bin by its chromosome, "
+            "start and end, such as 1_1_500000 or chr1:1-500000",
+        )
     else:
         raise file.error(
             None,

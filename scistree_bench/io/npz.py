@@ -1,4 +1,4 @@
-"""NumPy archives of read counts or calls, cells x sites."""
+"""NumPy archives of read counts, calls or copy numbers, cells x sites."""
 
 import math
 import zipfile
@@ -13,29 +13,34 @@ from numpy.typing import NDArray
 
 from scistree_bench.io.fields import name_problem
 from scistree_bench.io.objects import from_matrices
-from scistree_bench.model.dataset import Dataset, named
+from scistree_bench.model.dataset import Dataset, numbered
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.memory import require_memory
+from scistree_bench.model.observations import MISSING_CALL
 
+_KINDS = {"calls": "calls", "copy_numbers": "copy-number"}
 _NAMES = ("cell_names", "site_names")
 
 
 def read_npz(path: Path, rows: str | None = None) -> Dataset:
-    arrays = load_arrays(path, ("ref_reads", "alt_reads", "calls", *_NAMES))
-    keys = ["ref_reads", "alt_reads"] if "calls" not in arrays else ["calls"]
+    arrays = load_arrays(path, ("ref_reads", "alt_reads", *_KINDS, *_NAMES))
+    keys = [key for key in _KINDS if key in arrays][:1] or ["ref_reads", "alt_reads"]
     for key in keys:
         if key not in arrays:
             raise InputError(
                 f"{path}: the archive has no array {key!r}; save ref_reads and alt_reads, "
-                "or calls, each cells x sites"
+                "calls or copy_numbers, each cells x sites"
             )
-    kind = "calls" if keys == ["calls"] else "reads"
-    data = from_matrices([arrays[key] for key in keys], kind, rows, None, path)
+    shape = arrays[keys[0]].shape[:: -1 if rows == "sites" else 1]
     names = [
-        _names(path, key, arrays[key], count) if key in arrays else None
-        for key, count in zip(_NAMES, data.observations.shape, strict=True)
+        _names(path, key, arrays[key], count) if key in arrays else numbered(count)
+        for key, count in zip(_NAMES, shape, strict=False)
     ]
-    return named(data.observations, *names)
+    matrices = [arrays[key] for key in keys]
+    if keys == ["copy_numbers"] and matrices[0].dtype.kind == "i":
+        matrices = [np.ma.masked_equal(matrices[0], MISSING_CALL)]
+    labels = names[:: -1 if rows == "sites" else 1]
+    return from_matrices(matrices, _KINDS.get(keys[0], "reads"), rows, labels, path)
 
 
 def write_npz(path: Path, data: Dataset) -> None:

@@ -8,8 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scistree_bench.io.bins import in_genome_order
+from scistree_bench.io.columns import column_key
+from scistree_bench.io.copy_number import (
+    is_long_copy_number,
+    read_copy_number_table,
+    starts_with_place,
+)
 from scistree_bench.io.fields import name_problem
-from scistree_bench.io.long_table import COLUMNS, column_key, read_long_table
+from scistree_bench.io.long_table import COLUMNS, read_long_table
 from scistree_bench.io.matrix import read_matrix
 from scistree_bench.io.orientation import rows_from_axis_labels, rows_from_names
 from scistree_bench.io.text import TextFile
@@ -73,18 +80,20 @@ def from_matrices(
     if arrays[0].shape != arrays[-1].shape:
         raise InputError(f"{source}: the ref and alt counts differ in shape; give them the same")
     refuse = refuse_in_array(source, *arrays)
-    kind = kind or guess_kind(arrays[0], refuse)
+    names = [[str(label).strip() for label in axis] for axis in labels or ()]
+    kind = kind or guess_kind(arrays[0], refuse, *names)
     if (kind == "reads") != (len(arrays) == 2):
         raise InputError(f"{source}: read counts, and only they, are a pair of matrices (ref, alt)")
     observations = as_observations(kind, arrays, refuse, source)
-
-    names = [[str(label).strip() for label in axis] for axis in labels or ()]
     if rows == "sites":
         observations, names = transposed(observations), names[::-1]
     for axis, what in zip(names, ("cell", "site"), strict=False):
         if bad := name_problem(axis, what):
             raise InputError(f"{source}, {what} {bad[0] + 1}: {bad[1]}")
-    return named(observations, *names)
+    return in_genome_order(
+        named(observations, *names),
+        lambda site, problem: InputError(f"{source}, site {site + 1}: {problem}"),
+    )
 
 
 def _is_frame(source: Any) -> bool:
@@ -96,8 +105,12 @@ def _same_labels(first: Any, second: Any) -> bool:
 
 
 def _from_frame(frame: Any, kind: str | None, rows: str | None) -> Dataset:
-    if set(map(column_key, frame.columns)) >= set(COLUMNS):
+    keys = list(map(column_key, frame.columns))
+    if set(keys) >= set(COLUMNS):
         return read_long_table(_as_text(frame, index=False), 0, "\t")
+    has_bins = is_long_copy_number(keys) or starts_with_place(keys)
+    if has_bins and (data := read_copy_number_table(_as_text(frame, index=False))):
+        return data
     labels = [[str(label) for label in axis] for axis in frame.axes]
     rows = rows or rows_from_axis_labels(frame.index.name, frame.columns.name)
     rows = rows or rows_from_names(*labels) or "cells"

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 
+from scistree_bench.io.bins import rows_from_bins
+
 _ID = r"s?(id|name|barcode)?s?"
 _LABELS = {
     "cells": re.compile(rf"(cell|barcode){_ID}(x?(site|snv|mut|mutation){_ID})?"),
     "sites": re.compile(
-        rf"(site|snv|snp|mut|mutation|variant|locus|loci|position|gene|marker){_ID}(x?cell{_ID})?"
+        rf"(site|snv|snp|mut|mutation|variant|locus|loci|position|gene|marker|bin){_ID}(x?cell{_ID})?"
     ),
     # A sample may be a cell or not; these only show that the column holds names.
     "": re.compile(r"(id|name|index|row|rowname|label|sample|sampleid|x|unnamed0)s?"),
@@ -28,7 +30,9 @@ def meaning_of_label(label: object) -> str | None:
 def rows_from_names(
     row_names: Sequence[str] | None, column_names: Sequence[str] | None
 ) -> str | None:
-    """Only from names that leave no doubt, such as `cell12`, a barcode or `chr1:1234`."""
+    """Only from names that leave no doubt, such as `cell12`, a barcode, `chr1:1234` or a bin."""
+    if rows := rows_from_bins(row_names, column_names):
+        return rows
     votes = {what for what in _NAMES if _all_look_like(row_names, what)}
     votes |= {_OTHER[what] for what in _NAMES if _all_look_like(column_names, what)}
     return votes.pop() if len(votes) == 1 else None

@@ -4,7 +4,13 @@ import re
 from pathlib import Path
 
 from scistree_bench.io.cellcoal import is_cellcoal_folder, read_cellcoal_folder
-from scistree_bench.io.long_table import find_long_header, read_long_table
+from scistree_bench.io.copy_number import read_copy_number_table
+from scistree_bench.io.long_table import (
+    find_long_header,
+    find_marker_header,
+    read_long_table,
+    read_marker_table,
+)
 from scistree_bench.io.matrix import read_matrix
 from scistree_bench.io.npz import read_npz
 from scistree_bench.io.objects import read_h5ad
@@ -44,6 +50,10 @@ def read_file(
         return _as_declared(read_scistree(file, header), path, kind, rows, "sites")
     if long_header := find_long_header(file):
         return _as_declared(read_long_table(file, *long_header), path, kind)
+    if long_header := find_marker_header(file):
+        return _as_declared(read_marker_table(file, *long_header), path, kind)
+    if kind in (None, "copy-number") and (data := read_copy_number_table(file)):
+        return data
     if has_sphyr_header(file):
         return _as_declared(read_sphyr(file), path, kind, rows, "cells")
     return read_matrix(file, kind, rows)

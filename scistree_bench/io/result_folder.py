@@ -10,10 +10,11 @@ from scistree_bench.io.folders import ManagedFolder
 from scistree_bench.io.lineage_files import read_lineage, write_doublets, write_lineage
 from scistree_bench.io.mutation_tree import collapse, collapsed_graphviz, collapsed_newick
 from scistree_bench.io.newick import to_newick
+from scistree_bench.io.npz import read_npz, write_npz
 from scistree_bench.io.tsv import read_matrix_grid, read_table, write_matrix, write_table
 from scistree_bench.io.versions import versions
 from scistree_bench.model.errors import InputError
-from scistree_bench.model.lineage import Inference, Uncertainty
+from scistree_bench.model.lineage import Fit, Inference, Uncertainty
 from scistree_bench.model.placement import ABSENT
 
 FORMAT_VERSION = 1
@@ -21,11 +22,14 @@ ALWAYS_WRITTEN = (
     "tree.nwk",
     "genotypes.tsv",
     "mutations.tsv",
+    "fit.tsv",
     "mutation_tree.nwk",
     "mutation_tree.dot",
 )
 _SUMMARY_FIELDS = ("method", "log_likelihood", "seconds", "parameters", "details")
 _NODE_COLUMNS = ("node", "second_node")
+_FIT_COLUMNS = ("site", "mismatch_rate", "loss_violation", "recurrence_violation")
+_COPY_NUMBERS = "copy_numbers.npz"
 _PROBABILITIES = "genotype_probabilities.tsv"
 
 
@@ -39,6 +43,8 @@ def save_result(
     """`extras` maps the names of further files to what writes them."""
     summary = {key: getattr(result, key) for key in _SUMMARY_FIELDS}
     summary |= {"n_cells": result.n_cells, "n_sites": result.n_sites, "versions": versions()}
+    if result.fit:
+        summary["fit"] = result.fit.figures
     with result_folder(folder).replace(summary) as draft:
         write_lineage(draft, "", result, result.placement.mutation_counts())
         write_table(draft / "mutations.tsv", *mutation_table(result))
@@ -55,6 +61,12 @@ def save_result(
         if result.uncertainty:
             chances = result.uncertainty.genotype_probabilities
             write_matrix(draft / _PROBABILITIES, chances, result.leaf_names, result.site_names, 4)
+        if result.fit:
+            columns = result.fit.mismatch_rates, *result.fit.violations.astype(int)
+            rows = zip(result.site_names, *(each.tolist() for each in columns), strict=True)
+            write_table(draft / "fit.tsv", _FIT_COLUMNS, rows)
+        if result.copy_numbers:
+            write_npz(draft / _COPY_NUMBERS, result.copy_numbers)
         if result.tool_output:
             (draft / "tool.log").write_text(result.tool_output, encoding="utf-8")
         for name, write in (extras or {}).items():
@@ -75,6 +87,10 @@ def load_result(folder: Path) -> dict[str, Any]:
     try:
         found = lineage | {key: summary[key] for key in _SUMMARY_FIELDS}
         names = Inference(**found, mutation_nodes=np.empty(0, np.int32)).node_names
+        if "fit.tsv" in summary["files"]:
+            found["fit"] = _read_fit(folder / "fit.tsv", summary["fit"])
+        if _COPY_NUMBERS in summary["files"]:
+            found["copy_numbers"] = read_npz(folder / _COPY_NUMBERS)
         return found | _node_tables(folder, summary["files"], names, found["site_names"])
     except InputError:
         raise
@@ -116,6 +132,12 @@ def _support_newick(result: Inference) -> str:
     labels = [*result.leaf_names, *(f"{row[2]:.3g}" for row in support_table(result)[1])]
     tree = result.tree
     return to_newick(tree.children, tree.root, labels, result.placement.mutation_counts())
+
+
+def _read_fit(path: Path, figures: dict[str, float | None]) -> Fit:
+    rows = read_table(path, _FIT_COLUMNS)
+    columns = np.array([[float(row[key]) for row in rows] for key in _FIT_COLUMNS[1:]])
+    return Fit(figures, columns[0], columns[1:] > 0)
 
 
 def _node_tables(

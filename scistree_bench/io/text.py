@@ -30,14 +30,17 @@ _CHUNK = 1 << 26
 
 @dataclass(frozen=True)
 class TextFile:
-    """`lines[i]` is line i + 1 of the file."""
+    """`lines[i]` is line i + 1 of the file. Its first field may stand for several columns."""
 
     path: Path
     lines: list[str]
+    joined_columns: int = 1
 
     def error(self, index: int | None, problem: str, column: int | None = None) -> InputError:
         place = "" if index is None else f", line {index + 1}"
-        place += "" if column is None else f", column {column + 1}"
+        place += (
+            "" if column is None else f", column {column + (self.joined_columns if column else 1)}"
+        )
         return InputError(f"{self.path}{place}: {problem}")
 
 

@@ -7,11 +7,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from scistree_bench.io.bins import look_like_copy_numbers
 from scistree_bench.model.arrays import Flags, Floats, Genotypes, Ints, compact_counts, row_slices
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.observations import (
     MISSING_CALL,
     Calls,
+    CopyNumbers,
     Observations,
     Probabilities,
     ReadCounts,
@@ -19,8 +21,9 @@ from scistree_bench.model.observations import (
 
 log = logging.getLogger(__name__)
 
-KINDS = ("probabilities", "reads", "calls")
+KINDS = ("probabilities", "reads", "calls", "copy-number")
 MAX_READS = 2**31 - 1
+MAX_COPIES = 10_000
 _MOSTLY = 0.9
 _ROUNDING_SLACK = 1e-3
 
@@ -28,9 +31,11 @@ _ROUNDING_SLACK = 1e-3
 Refuse: TypeAlias = Callable[[Flags, str], None]
 
 
-def guess_kind(values: NDArray[Any], refuse: Refuse) -> str:
+def guess_kind(values: NDArray[Any], refuse: Refuse, *axes: Sequence[str] | None) -> str:
     """Whole numbers are calls and fractions are probabilities, which read the other way round:
     there 1 means wild type. So a few fractions among whole numbers decide nothing."""
+    if look_like_copy_numbers(values, *axes):
+        return "copy-number"
     if values.dtype.kind != "f":
         return "calls"
     fractions, n_known = np.empty(values.shape, dtype=bool), 0
@@ -55,6 +60,8 @@ def as_observations(
         return ReadCounts(*(as_counts(matrix, refuse) for matrix in matrices))
     if kind == "calls":
         return Calls(as_calls(matrices[0], refuse))
+    if kind == "copy-number":
+        return CopyNumbers(as_copy_numbers(matrices[0], refuse))
     return Probabilities(as_probabilities(matrices[0], refuse, source))
 
 
@@ -62,7 +69,8 @@ def as_calls(values: NDArray[Any], refuse: Refuse) -> Genotypes:
     missing = np.isnan(values) | _is_missing_code(values)
     refuse(
         ~(missing | (values == 0) | (values == 1) | (values == 2)),
-        "is not a call; use 0 (wild type), 1 (mutant), 2 (homozygous), and 3, -1 or NA for missing",
+        "is not a call; use 0 (wild type), 1 (mutant), 2 (homozygous), and 3, -1 or NA for missing"
+        ", or give --kind copy-number",
     )
     calls = np.where(missing, 0, values).astype(np.int8)
     calls[missing] = MISSING_CALL
@@ -98,6 +106,17 @@ def as_counts(values: NDArray[Any], refuse: Refuse) -> Ints:
     if values.dtype.kind == "f" or values.dtype.itemsize >= 4:
         refuse(values > MAX_READS, f"is not a read count; the limit is {MAX_READS:,}")
     return compact_counts(values)
+
+
+def as_copy_numbers(values: NDArray[Any], refuse: Refuse) -> Ints:
+    missing = np.isnan(values)
+    refuse(values < 0, "is a negative copy number; use 0 or more, or NA for missing")
+    refuse(values > MAX_COPIES, f"is not a copy number; the limit is {MAX_COPIES:,}")
+    refuse(
+        (values != np.rint(values)) & ~missing,
+        "is a fractional copy number; give the integer states that your caller made",
+    )
+    return np.where(missing, np.int16(MISSING_CALL), values).astype(np.int16)
 
 
 def refuse_in_array(source: object, *matrices: NDArray[Any]) -> Refuse:

@@ -9,6 +9,7 @@ from scistree_bench.methods.contract import Method, Problem
 from scistree_bench.methods.solve import solve
 from scistree_bench.model.arrays import Floats, Ints
 from scistree_bench.model.dataset import subset
+from scistree_bench.model.errors import InputError
 from scistree_bench.model.lineage import Inference
 from scistree_bench.model.tree import Tree
 
@@ -19,6 +20,8 @@ def bootstrap_support(found: Inference, method: Method, problem: Problem, n_samp
     A clade without one is only how a tie was broken, and would look supported if it were counted.
     Doublets are left out of the samples and of the comparison.
     """
+    if getattr(method, "distance", None) == "copy-number":
+        raise InputError("the bootstrap resamples markers; leave out distance=copy-number")
     singlets = np.setdiff1d(np.arange(found.n_cells), found.doublets)
     if found.doublets:
         method = dataclasses.replace(method, doublets=0)  # type: ignore[type-var]

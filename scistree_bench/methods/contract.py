@@ -30,7 +30,11 @@ def check_conditions(
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The data and the conditions of one inference. It never holds the truth."""
+    """The data and the conditions of one inference. It never holds the truth.
+
+    Copy numbers are in `copy_numbers`, and `data` then has the markers made from them.
+    `given_rates` has those of `errors.fp` and `errors.fn` that were not estimated.
+    """
 
     data: Dataset
     errors: ErrorModel = field(default_factory=ErrorModel)
@@ -40,6 +44,8 @@ class Problem:
     memory_limit_mb: float | None = None
     start: Tree | None = None
     tool_log: Path | None = None
+    copy_numbers: Dataset | None = None
+    given_rates: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_conditions(self.threads, self.seed, self.time_limit, self.memory_limit_mb)

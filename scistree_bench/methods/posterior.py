@@ -1,22 +1,23 @@
 """The posterior method: averaging over trees in place of trusting the best one."""
 
-import logging
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from scistree_bench.engine.convergence import judged
 from scistree_bench.engine.posterior.chains import diagnostics, run_chains
 from scistree_bench.engine.posterior.read_errors import ReadErrorTable
 from scistree_bench.engine.posterior.summary import summarise
 from scistree_bench.engine.progress import Progress
 from scistree_bench.methods.contract import Estimate, Method, Problem
-from scistree_bench.model.errors import MethodUnavailable, check_choice, check_count, check_flag, check_number
+from scistree_bench.model.errors import (
+    MethodUnavailable,
+    check_choice,
+    check_count,
+    check_flag,
+    check_number,
+)
 from scistree_bench.model.observations import ReadCounts
-
-log = logging.getLogger(__name__)
-
-_MOST_FOR_AGREEMENT = {"genotype_disagreement": 0.01, "support_deviation": 0.1, "r_hat": 1.2}
 
 
 @dataclass(frozen=True)
@@ -56,16 +57,7 @@ class Posterior(Method):
             threads=problem.threads,
             progress=progress,
         )
-        details: dict[str, Any] = dict(diagnostics(samplers))
-        beyond = [key for key, most in _MOST_FOR_AGREEMENT.items() if (details[key] or 0) > most]
-        details["chains_agree"] = not beyond and details["r_hat"] is not None
-        if beyond:
-            log.warning(
-                "the chains disagree (%s), so the probabilities are less sure than they look; "
-                "run longer, as with --set sweeps=%d",
-                ", ".join(f"{key} {details[key]:.3g}" for key in beyond),
-                4 * self.sweeps,
-            )
+        details = judged(diagnostics(samplers), f"sweeps={4 * self.sweeps}")
         draws = [draw for sampler in samplers for draw in sampler.draws]
         details["growth_estimate"] = float(np.median([draw.growth for draw in draws]))
         if rates := [draw.read_rates for draw in draws if draw.read_rates]:

@@ -13,6 +13,7 @@ from scistree_bench.methods.usage import Meter, Usage
 from scistree_bench.model.errors import InputError, MethodFailed, MethodUnavailable
 from scistree_bench.model.evidence import is_ternary
 from scistree_bench.model.lineage import Inference
+from scistree_bench.model.markers import as_markers
 from scistree_bench.model.memory import require_memory
 from scistree_bench.model.perfect_phylogeny import perfect_phylogeny
 
@@ -22,15 +23,23 @@ _RELEVANT_ERRORS = {
     "reads": ("prior", "ado", "seq_error"),
     "likelihoods": ("prior",),
     "calls": ("fp", "fn"),
+    "copy-number": ("jitter", "min_share"),
 }
 
 
 def prepare(name: str, method: Method, problem: Problem) -> Problem:
     """The work that is the same for all methods, and so is timed for none: checks, error rates,
     and the conversion of the input. `solve` needs the problem that this returns."""
+    errors = problem.errors
+    if problem.data.kind == "copy-number":
+        markers = as_markers(problem.data, errors.jitter, errors.min_share)
+        problem = dataclasses.replace(problem, data=markers, copy_numbers=problem.data)
+        log.info("%d markers pass the jitter fix and the filter", markers.n_sites)
     _check_ready(name, method, problem)
-    errors, uses_calls = problem.errors, "calls" in (method.takes, problem.data.kind)
-    if uses_calls and (errors.fp is None or errors.fn is None):
+    given = {key: rate for key in ("fp", "fn") if (rate := getattr(errors, key)) is not None}
+    problem = dataclasses.replace(problem, given_rates=given)
+    uses_calls = "calls" in (method.takes, problem.data.kind)
+    if uses_calls and len(given) < 2:
         problem = dataclasses.replace(problem, errors=estimate_rates(problem.calls, errors))
         log.info(
             "estimated the calls' error rates: fp %g, fn %g; set them with --fp and --fn",
@@ -81,6 +90,7 @@ def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage
         tool_output=estimate.tool_output,
         support=estimate.support,
         uncertainty=estimate.uncertainty,
+        copy_numbers=problem.copy_numbers,
         **found,
     )
     return inference, usage
@@ -114,6 +124,7 @@ def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any
 def _parameters(method: Method, problem: Problem) -> dict[str, Any]:
     options: dict[str, Any] = dataclasses.asdict(method) if dataclasses.is_dataclass(method) else {}
     kinds = [problem.data.kind, *["calls"] * (method.takes == "calls")]
+    kinds += ["copy-number"] * (problem.copy_numbers is not None)
     relevant = [key for kind in kinds for key in _RELEVANT_ERRORS.get(kind, ())]
     return {
         **options,

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from scistree_bench.engine.doublets import remove_doublets, split_doublets
-from scistree_bench.engine.joining import neighbour_joining
+from scistree_bench.engine.joining import join_neighbours, neighbour_joining
 from scistree_bench.engine.progress import Progress
 from scistree_bench.engine.search import SearchOutcome, default_kicks, search
 from scistree_bench.methods.contract import Estimate, Method, Problem
+from scistree_bench.methods.distances import DISTANCES, distance_matrix
 from scistree_bench.model.errors import (
     InputError,
     MethodUnavailable,
@@ -19,7 +20,6 @@ from scistree_bench.model.errors import (
 from scistree_bench.model.evidence import Evidence, is_ternary
 from scistree_bench.model.tree import Tree
 
-_DISTANCES = ("expected", "calls")
 _JOINING_BYTES_PER_PAIR = 12
 
 
@@ -31,13 +31,10 @@ class NeighbourJoining(Method):
     distance: str = "expected"
 
     def __post_init__(self) -> None:
-        check_choice("distance", self.distance, _DISTANCES)
+        check_choice("distance", self.distance, DISTANCES)
 
     def fit(self, problem: Problem) -> Estimate:
-        fixed_calls = self.distance == "calls"
-        return Estimate(
-            neighbour_joining(problem.evidence, fixed_calls=fixed_calls, threads=problem.threads)
-        )
+        return Estimate(_joined(problem, self.distance, Progress()))
 
     def memory_needed(self, problem: Problem) -> float:
         return _JOINING_BYTES_PER_PAIR * problem.data.n_cells**2
@@ -70,7 +67,7 @@ class SprSearch(Method):
 
     def __post_init__(self) -> None:
         check_flag("bound", self.bound)
-        check_choice("distance", self.distance, _DISTANCES)
+        check_choice("distance", self.distance, DISTANCES)
         if self.kicks is not None:
             check_count("kicks", self.kicks, 0)
         if self.doublets != "auto":
@@ -99,12 +96,7 @@ class SprSearch(Method):
                 counts[key] += getattr(outcome, key)
             return outcome
 
-        start = problem.start or neighbour_joining(
-            evidence,
-            fixed_calls=self.distance == "calls",
-            threads=problem.threads,
-            progress=progress,
-        )
+        start = problem.start or _joined(problem, self.distance, progress)
         if self.doublets:
             estimate = self._with_doublets(evidence, start, kicks, improve, progress)
         else:
@@ -154,3 +146,15 @@ class NniSearch(SprSearch):
     """Search by nearest neighbour interchange, with kicks."""
 
     _nni_only = True
+
+
+def _joined(problem: Problem, distance: str, progress: Progress) -> Tree:
+    if distance == "copy-number":
+        matrix = distance_matrix(problem, distance)
+        return join_neighbours(matrix, max(1.0, float(matrix.max())), progress)
+    return neighbour_joining(
+        problem.evidence,
+        fixed_calls=distance == "calls",
+        threads=problem.threads,
+        progress=progress,
+    )

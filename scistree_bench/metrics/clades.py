@@ -35,15 +35,16 @@ def tree_scores(true: Tree, inferred: Tree, true_mutants: Flags) -> dict[str, fl
         "tree_accuracy": share(found),
         "mutated_clade_accuracy": share(found[_carries_mutation(true, true_mutants)[clades]]),
         "robinson_foulds": 1 - 2 * int(found.sum()) / n_clades if n_clades else None,
+        "differing_clades": n_clades - 2 * int(found.sum()),
     }
 
 
 def share(flags: Flags | Genotypes) -> float | None:
-    return np.count_nonzero(flags) / flags.size if flags.size else None
+    return int(np.count_nonzero(flags)) / flags.size if flags.size else None
 
 
 def _carries_mutation(tree: Tree, mutants: Flags) -> Flags:
-    in_order = mutants[np.argsort(tree.first_rank[: tree.n_cells])]
+    in_order = mutants[tree.cell_order]
     firsts, sizes = in_order.argmax(axis=0).tolist(), in_order.sum(axis=0).tolist()
     mutated = set(zip(firsts, sizes, strict=True))
     nodes = zip(tree.first_rank.tolist(), tree.sizes.tolist(), strict=True)

@@ -8,12 +8,16 @@ from scistree_bench.metrics.clades import share, tree_scores
 from scistree_bench.metrics.pairs import pair_scores
 from scistree_bench.model.arrays import Genotypes, Ints
 from scistree_bench.model.errors import InputError
-from scistree_bench.model.lineage import Lineage, Truth, merge_halves
+from scistree_bench.model.lineage import Inference, Lineage, Truth, merge_halves
 
 
 def score_lineage(truth: Truth, found: Lineage) -> dict[str, float | None]:
     """Cells and sites are matched by name. A figure that is undefined for this truth is None."""
     cells = _positions(truth.cell_names, found.cell_names, "cell")
+    if isinstance(found, Inference) and found.copy_numbers:
+        # The markers were moved and filtered, so only the trees compare.
+        mutants = (truth.genotypes > 0).compress(~truth.breaks_infinite_sites, axis=1)
+        return tree_scores(truth.tree, found.tree.restricted_to(cells), mutants)
     sites = _positions(truth.site_names, found.site_names, "site")
     true = merge_halves(truth.genotypes, truth.doublets)
     called = merge_halves(found.genotypes, found.doublets).take(cells, axis=0).take(sites, axis=1)

@@ -24,7 +24,7 @@ def cut_into_clones(placement: Placement, n_clones: int) -> Ints:
         clone_of[(clone_of == clone) & below] = len(best_cuts)
         best_cuts.append(_best_cut(placement, clone_of == len(best_cuts)))
         best_cuts[clone] = _best_cut(placement, clone_of == clone)
-    left_to_right = clone_of[np.argsort(tree.first_rank[: tree.n_cells])]
+    left_to_right = clone_of[tree.cell_order]
     first_seen = np.unique(left_to_right, return_index=True)[1]
     return np.argsort(np.argsort(first_seen))[clone_of]
 

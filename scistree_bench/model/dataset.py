@@ -42,8 +42,9 @@ class Dataset:
     def describe(self) -> str:
         share = float(self.observations.missing().mean())
         missing = f"{share:.0%}" if share == 0 or share >= 0.005 else "under 1%"
+        columns = "bins" if self.kind == "copy-number" else "sites"
         return (
-            f"{self.n_cells:,} cells x {self.n_sites:,} sites, "
+            f"{self.n_cells:,} cells x {self.n_sites:,} {columns}, "
             f"{self.observations.describe()}, {missing} missing"
         )
 

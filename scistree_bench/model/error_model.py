@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from scistree_bench.model.arrays import Floats, Ints
-from scistree_bench.model.errors import check_choice, check_flag, check_number
+from scistree_bench.model.errors import check_choice, check_count, check_flag, check_number
 
 
 @dataclass(frozen=True)
 class ErrorModel:
     """`ado` and `seq_error` are for reads, `prior` for reads and likelihoods, `fp` and `fn` for
-    hard calls (None: estimate them)."""
+    hard calls (None: estimate them). `jitter` and `min_share` turn copy numbers into such calls."""
 
     prior: str = "flat"
     ado: float = 0.2
@@ -20,12 +20,16 @@ class ErrorModel:
     fp: float | None = None
     fn: float | None = None
     ternary: bool = False
+    jitter: int = 2
+    min_share: float = 0.05
 
     def __post_init__(self) -> None:
         check_choice("prior", self.prior, ("flat", "hwe"))
         check_number("ado", self.ado, 0, 1)
         check_number("seq_error", self.seq_error, 0, 0.5, open_low=True, open_high=True)
         check_flag("ternary", self.ternary)
+        check_count("jitter", self.jitter, 0, 1000)
+        check_number("min_share", self.min_share, 0, 1)
         for name, rate in (("fp", self.fp), ("fn", self.fn)):
             if rate is not None:
                 check_number(name, rate, 0, 1, open_low=True, open_high=True)

@@ -129,13 +129,15 @@ def _log_probability_reader(
 
 
 def _likelihood_reader(
-    observations: ReadCounts | Likelihoods,
+    observations: Observations,
     errors: ErrorModel,
     transform: Callable[[Floats], Floats],
 ) -> Reader:
     """Reads an entrywise function of the genotypes' log likelihoods."""
     if isinstance(observations, Likelihoods):
         return lambda cells: transform(observations.log_likelihoods[:, cells].astype(float))
+    if not isinstance(observations, ReadCounts):
+        raise TypeError(f"{observations.describe()} have no genotype likelihoods")
 
     def of_counts(ref: Ints, alt: Ints) -> Floats:
         return transform(read_log_likelihoods(ref, alt, errors.ado, errors.seq_error))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scistree_bench.model.arrays import Flags, Floats, Genotypes, Nodes
+from scistree_bench.model.dataset import Dataset
 from scistree_bench.model.placement import Placement
 from scistree_bench.model.tree import Tree
 
@@ -74,9 +75,21 @@ class Uncertainty:
     likeliest_probabilities: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """How the observed calls fit. `violations` flags each site: of loss, then of recurrence."""
+
+    figures: dict[str, float | None]
+    mismatch_rates: Floats
+    violations: Flags
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Inference(Lineage):
-    """What a method found. `details` holds its own figures, such as the moves it evaluated."""
+    """What a method found. `details` holds its own figures, such as the moves it evaluated.
+
+    With `copy_numbers`, the sites are the markers that were made from them.
+    """
 
     method: str
     mutation_nodes: Nodes
@@ -89,6 +102,8 @@ class Inference(Lineage):
     support: Floats | None = None
     uncertainty: Uncertainty | None = None
     tool_output: str = ""
+    fit: Fit | None = None
+    copy_numbers: Dataset | None = None
 
     @property
     def placement(self) -> Placement:

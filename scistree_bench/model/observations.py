@@ -89,7 +89,25 @@ class Likelihoods:
         return "genotype likelihoods"
 
 
-Observations: TypeAlias = ReadCounts | Probabilities | Calls | Likelihoods
+@dataclass(frozen=True, eq=False)
+class CopyNumbers:
+    """Whole numbers, or MISSING_CALL. The sites are bins, in genome order."""
+
+    kind: ClassVar[str] = "copy-number"
+    copy_numbers: Ints
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.copy_numbers.shape
+
+    def missing(self) -> Flags:
+        return np.equal(self.copy_numbers, MISSING_CALL)
+
+    def describe(self) -> str:
+        return "copy numbers"
+
+
+Observations: TypeAlias = ReadCounts | Probabilities | Calls | Likelihoods | CopyNumbers
 
 
 def map_matrices(observations: Observations, change: Callable[[Any], Any]) -> Observations:

@@ -59,6 +59,14 @@ class Tree:
                 position += sizes[child]
         return np.array(first)
 
+    @cached_property
+    def cell_order(self) -> Ints:
+        """The cells from left to right."""
+        return np.argsort(self.first_rank[: self.n_cells])
+
+    def cells_below(self, node: int) -> Ints:
+        return self.cell_order[self.first_rank[node] :][: self.sizes[node]]
+
     def sum_below(self, values: Ints) -> Ints:
         """For each node, the sum of the nodes' values over its subtree."""
         sums = values.tolist()
@@ -91,6 +99,14 @@ class Tree:
         old_of_new = np.concatenate([np.asarray(cells, dtype=int), others])
         new_of_old = np.append(np.argsort(old_of_new), -1)
         return Tree(new_of_old[self.parent[old_of_new]], len(cells))
+
+    def keeping(self, nodes: Ints) -> "Tree":
+        """With only the clades of these nodes."""
+        parent, kept = self.parent.tolist(), {*nodes.tolist(), self.root}
+        for node in range(self.root - 1, -1, -1):
+            if parent[node] not in kept:
+                parent[node] = parent[parent[node]]
+        return Tree(parent, self.n_cells)
 
     def resolved(self) -> "Tree":
         """A binary tree with all of this tree's clades. Polytomies become balanced."""

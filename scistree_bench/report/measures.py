@@ -18,6 +18,7 @@ class Measure:
 
 MEASURES = (
     Measure("tree_accuracy", "Tree accuracy"),
+    Measure("robinson_foulds", "Robinson-Foulds distance"),
     Measure("genotype_error", "Genotype errors (%)", log_axis=True),
     Measure("ad_f1", "Ancestor-descendant F-score"),
     Measure("dl_f1", "Different-lineage F-score"),
@@ -25,6 +26,7 @@ MEASURES = (
     Measure("doublet_recall", "Doublet recall"),
     Measure("doublet_precision", "Doublet precision"),
     Measure("split_accuracy", "Accuracy of split genotypes"),
+    Measure("youden_j", "Youden's J"),
     Measure("log_likelihood_gap", "Log-likelihood below the best"),
     Measure("seconds", "Wall time (s)", log_axis=True),
     Measure("peak_mb", "Peak memory (MB)"),

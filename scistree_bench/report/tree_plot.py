@@ -1,4 +1,4 @@
-"""The tree beside the heat map of its genotypes."""
+"""The tree beside the heat map of its genotypes or copy numbers."""
 
 import math
 import re
@@ -19,6 +19,7 @@ from scistree_bench.io.mutation_tree import mutations_by_node
 from scistree_bench.model.arrays import Floats, Ints
 from scistree_bench.model.lineage import Inference
 from scistree_bench.model.tree import Tree
+from scistree_bench.report.copy_number_map import draw_copy_numbers
 from scistree_bench.report.style import PALETTE, clipped, house_style
 
 _GENOTYPES = {"wild type": "#F0F0F0", "mutant": "#2B5C8A", "homozygous": "#D55E00"}
@@ -27,6 +28,7 @@ _MOST_NAMED_CELLS, _MOST_NAMED_SITES, _MOST_PIXELS = 200, 100, 1400
 _FONT = 6
 # In inches.
 _LETTER, _ROW, _STRIP, _TREE, _WIDEST_NAMED_TREE, _TALLEST = 0.056, 0.15, 0.16, 4.0, 8.0, 10.0
+_GENOME = 8.0
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,9 @@ def plot_tree(result: Inference, annotations: Annotations) -> Figure:
     names_cells = tree.n_cells <= _MOST_NAMED_CELLS
     height = max(1.2, _ROW * tree.n_cells) if names_cells else _TALLEST
     branches = _lay_out(result, height / tree.n_cells)
-    cell_order = np.argsort(tree.first_rank[: tree.n_cells])
+    cell_order = tree.cell_order
     heat_width = max(1.0, 0.11 * result.n_sites) if result.n_sites <= _MOST_NAMED_SITES else 5.0
+    heat_width = _GENOME if result.copy_numbers else heat_width
     widths = [branches.inches, *[_STRIP] * len(annotations), heat_width]
     name_width = _LETTER * min(30, max(map(len, result.leaf_names))) * names_cells
 
@@ -62,9 +65,17 @@ def plot_tree(result: Inference, annotations: Annotations) -> Figure:
             axes.set(xticks=[], yticks=[], ylim=(tree.n_cells - 0.5, -0.5))
             axes.spines[:].set_visible(False)
         _draw_tree(panels[0], tree, branches, result.support, height / tree.n_cells)
-        legends = {"": _draw_genotypes(panels[-1], result, cell_order, names_cells)}
+        if branches.in_mutations:
+            events = "markers" if result.copy_numbers else "mutations"
+            panels[0].set_xlabel(f"{events} from the unmutated ancestor")
+        if result.copy_numbers:
+            legends = [("copies", draw_copy_numbers(panels[-1], result.copy_numbers, cell_order))]
+        else:
+            legends = [("genotype", _draw_genotypes(panels[-1], result, cell_order))]
+        _name_cells(panels[-1], result, names_cells)
         for axes, (title, values) in zip(panels[1:-1], annotations.items(), strict=True):
-            legends[title] = _draw_strip(axes, title, _of_leaves(result, values, cell_order))
+            strip = _draw_strip(axes, title, _of_leaves(result, values, cell_order))
+            legends.append((title, strip))
         _draw_legends(foot, legends)
     return figure
 
@@ -72,7 +83,7 @@ def plot_tree(result: Inference, annotations: Annotations) -> Figure:
 def _lay_out(result: Inference, row_inches: float) -> _Branches:
     tree, counts = result.tree, result.placement.mutation_counts()
     mutations = mutations_by_node(result)
-    if row_inches >= _ROW:
+    if row_inches >= _ROW and not result.copy_numbers:
         for n_shown in (4, 2, 1):
             labels = {node: _listed(names, n_shown) for node, names in mutations.items()}
             letters = np.zeros(tree.n_nodes, dtype=int)
@@ -82,7 +93,8 @@ def _lay_out(result: Inference, row_inches: float) -> _Branches:
                 return _Branches(ends, labels, max(1.0, float(ends.max())), False)
     depths = tree.sum_above(counts)
     inches = counts * _TREE / max(1, depths.max())
-    has_room = (tree.sizes * row_inches >= 0.14) & (inches > _LETTER * np.log10(counts + 1) + 0.03)
+    letters = np.maximum(np.log10(counts + 1), 3 * (result.support is not None))
+    has_room = (tree.sizes * row_inches >= 0.14) & (inches > _LETTER * letters + 0.03)
     return _Branches(
         depths, {n: f"{counts[n]}" for n in np.flatnonzero(has_room).tolist()}, _TREE, True
     )
@@ -122,12 +134,9 @@ def _draw_tree(
     if branches.in_mutations:
         axes.spines["bottom"].set_visible(True)
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-        axes.set_xlabel("mutations from the unmutated ancestor")
 
 
-def _draw_genotypes(
-    axes: Axes, result: Inference, cell_order: Ints, names_cells: bool
-) -> dict[str, Any]:
+def _draw_genotypes(axes: Axes, result: Inference, cell_order: Ints) -> dict[str, Any]:
     tree, nodes = result.tree, result.mutation_nodes[0]
     site_order = np.lexsort((-tree.sizes[nodes], tree.first_rank[nodes], nodes < 0))
     image = _shrunk(_shrunk(result.genotypes, cell_order).T, site_order).T
@@ -135,12 +144,17 @@ def _draw_genotypes(
     extent = (-0.5, result.n_sites - 0.5, tree.n_cells - 0.5, -0.5)
     axes.imshow(image, colours, vmin=0, vmax=2, aspect="auto", interpolation="none", extent=extent)
 
-    axes.tick_params(length=0, labelsize=_FONT)
     if result.n_sites <= _MOST_NAMED_SITES:
         names = [clipped(result.site_names[site], 24) for site in site_order]
         axes.set_xticks(range(result.n_sites), names, rotation=90)
     else:
         axes.set_xlabel(f"{result.n_sites:,} sites, in the order of the tree")
+    return dict(list(_GENOTYPES.items())[: 2 + int(result.genotypes.max() > 1)])
+
+
+def _name_cells(axes: Axes, result: Inference, names_cells: bool) -> None:
+    tree, cell_order = result.tree, result.tree.cell_order
+    axes.tick_params(length=0, labelsize=_FONT)
     axes.yaxis.tick_right()
     if names_cells:
         axes.set_yticks(
@@ -149,7 +163,6 @@ def _draw_genotypes(
     else:
         axes.yaxis.set_label_position("right")
         axes.set_ylabel(f"{tree.n_cells:,} cells")
-    return dict(list(_GENOTYPES.items())[: 2 + int(result.genotypes.max() > 1)])
 
 
 def _shrunk(matrix: Any, order: Ints) -> Floats:
@@ -189,10 +202,10 @@ def _natural_order(value: str) -> tuple[float, list[Any]]:
     return math.inf if math.isnan(number) else number, padded
 
 
-def _draw_legends(foot: Any, legends: dict[str, dict[str, Any]]) -> None:
+def _draw_legends(foot: Any, legends: list[tuple[str, dict[str, Any]]]) -> None:
     """One row for each legend, with its title as the first entry."""
     for axes, (title, entries) in zip(
-        foot.subplots(len(legends), 1, squeeze=False)[:, 0], legends.items(), strict=True
+        foot.subplots(len(legends), 1, squeeze=False)[:, 0], legends, strict=True
     ):
         axes.set_axis_off()
         handles = [
@@ -200,7 +213,7 @@ def _draw_legends(foot: Any, legends: dict[str, dict[str, Any]]) -> None:
         ]
         legend = axes.legend(
             [Patch(visible=False), *handles],
-            [f"{clipped(title, 24) or 'genotype'}:", *(clipped(name, 18) for name in entries)],
+            [f"{clipped(title, 24)}:", *(clipped(name, 18) for name in entries)],
             loc="center left",
             ncols=len(entries) + 1,
             fontsize=_FONT + 1,

@@ -17,6 +17,7 @@ from scistree_bench.methods.contract import Problem
 from scistree_bench.methods.registry import build_method
 from scistree_bench.methods.solve import prepare, solve
 from scistree_bench.methods.usage import forget_peak_memory
+from scistree_bench.metrics.fit import fit_to
 from scistree_bench.metrics.scoring import score_lineage
 from scistree_bench.model.error_model import ErrorModel
 from scistree_bench.model.errors import InputError, MethodFailed, MethodTimedOut, MethodUnavailable
@@ -80,10 +81,11 @@ def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
         found, usage = solve(job.method, method, problem)
         announce(OWN_WORK)
         scores = {} if truth is None else score_lineage(truth, found)
+        scores |= fit_to(found, problem.evidence).figures
 
     details = dict(found.details)
     timed_out = details.pop("timed_out", False)
-    if data.kind == "calls":
+    if problem.data.kind == "calls":
         details |= {"fp_used": problem.errors.fp, "fn_used": problem.errors.fn}
     return {
         "status": TIMEOUT if timed_out else OK,
@@ -93,7 +95,7 @@ def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
             "log_likelihood": found.log_likelihood,
             **scores,
             "n_cells": data.n_cells,
-            "n_sites": data.n_sites,
+            "n_sites": found.n_sites,
             **details,
         },
         "tree": to_newick(found.tree.children, found.tree.root, found.leaf_names),

@@ -8,14 +8,19 @@ import numpy as np
 
 from libc.math cimport INFINITY, exp, expm1, log
 from libc.stdint cimport int32_t, uint64_t
-from libc.string cimport memmove
+from libc.string cimport memmove, memset
 
-from scistree_bench.engine.posterior._weights cimport (
-    SITES_PER_PASS, add_row, draw_branches, sum_rows
+from scistree_bench.engine._random cimport uniform
+from scistree_bench.engine._weights cimport (
+    SITES_PER_PASS, add_row, draw_branches, sum_by_branch, sum_rows
 )
 
 # Places this far below the best, in log weight, are not drawn from.
 cdef double NEGLIGIBLE = 12
+
+
+cdef struct Gains:
+    double on_branch, at_most
 
 
 cdef struct Choice:
@@ -48,7 +53,8 @@ cdef class Chain:
     cdef double[::1] site_time
     cdef uint64_t random_state
     cdef float[:, ::1] weights
-    cdef double[::1] hazard, hazard_at_node, on_branch, at_most, above
+    cdef double[::1] hazard, hazard_at_node, above, gains_buffer
+    cdef Gains *gains
     cdef int first_above
     cdef double base_time, base_coalescent_time, stalk_peak, stalk_intercept, stalk_slope
 
@@ -71,7 +77,8 @@ cdef class Chain:
         self.site_time = np.zeros(n_sites)
         self.time, self.coalescent_time = np.zeros((2, n_nodes))
         self.hazard, self.hazard_at_node, self.above = np.zeros((3, n_nodes))
-        self.on_branch, self.at_most = np.zeros((2, n_nodes + 1))
+        self.gains_buffer = np.zeros(2 * (n_nodes + 1))
+        self.gains = <Gains *>&self.gains_buffer[0]
 
     def set_times(self, const double[::1] time, double origin, double growth):
         cdef int node
@@ -103,7 +110,7 @@ cdef class Chain:
                 for index in range(self.n_by_age):
                     self._add_children(self.by_age[index], first, width)
                 for site in range(width):
-                    uniforms[site] = <float>self._uniform()
+                    uniforms[site] = <float>uniform(&self.random_state)
                 draw_branches(
                     &self.sums[0, first], self.n_sites, &lengths[0], self.n_nodes, width,
                     absent_weight, uniforms, &self.weights[0, 0], totals, &self.branch[first],
@@ -142,9 +149,10 @@ cdef class Chain:
                 high = self._top_of(node)
                 self._take_out(node)
                 self._tabulate_hazard(low)
-                level = self._log_density_of_time(node, self.time[node]) + log(self._uniform())
+                level = self._log_density_of_time(node, self.time[node])
+                level += log(uniform(&self.random_state))
                 while True:
-                    time = low + (high - low) * self._uniform()
+                    time = low + (high - low) * uniform(&self.random_state)
                     if not low < time < high:
                         time = self.time[node]
                     if time == self.time[node] or self._log_density_of_time(node, time) >= level:
@@ -193,10 +201,11 @@ cdef class Chain:
         cdef double slack = self.stalk_peak + log(self.origin) + NEGLIGIBLE, at_fork
         for index in range(self.first_above, self.n_by_age):
             joint = self.by_age[index]
-            at_fork = self.above[joint] + self.on_branch[joint] + self.growth * self.time[joint]
+            at_fork = self.above[joint] + self.gains[joint].on_branch
+            at_fork += self.growth * self.time[joint]
             for side in range(2):
                 child = self.children[joint, side]
-                if at_fork + self.at_most[child] + slack >= choice.log_scale:
+                if at_fork + self.gains[child].at_most + slack >= choice.log_scale:
                     self._offer_branch(&choice, node, child, was if child == sibling else -1, False)
         self._graft(node, sibling, choice.branch, choice.time, was)
 
@@ -216,22 +225,14 @@ cdef class Chain:
 
     cdef void _sum_along_paths(self, int node) noexcept nogil:
         """What the subtree gains from the mutations above each branch, and at most on it."""
-        cdef const float *moving = &self.sums[node, 0]
-        cdef const int32_t *branch = &self.branch[0]
-        cdef double *on_branch = &self.on_branch[0]
-        cdef double *at_most = &self.at_most[0]
-        cdef int site, index, joint
+        cdef int index, joint
         cdef double gain
-        for index in range(self.n_nodes + 1):
-            on_branch[index] = at_most[index] = 0
-        for site in range(self.n_sites):
-            gain = moving[site]
-            on_branch[branch[site]] += gain
-            at_most[branch[site]] += 0.5 * (gain + abs(gain))
+        memset(self.gains, 0, (self.n_nodes + 1) * sizeof(Gains))
+        sum_by_branch(<double *>self.gains, &self.sums[node, 0], &self.branch[0], self.n_sites)
         self.above[self.root] = 0
         for index in range(self.n_by_age - 1, self.first_above - 1, -1):
             joint = self.by_age[index]
-            gain = self.above[joint] + on_branch[joint]
+            gain = self.above[joint] + self.gains[joint].on_branch
             self.above[self.children[joint, 0]] = self.above[self.children[joint, 1]] = gain
 
     cdef inline void _offer_branch(
@@ -245,7 +246,8 @@ cdef class Chain:
         cdef double slack = self.growth * high + _log_at_most(high - end) + NEGLIGIBLE
         if self.time[branch] > self.base_time:
             slack -= self.hazard_at_node[branch]
-        if score + self.at_most[branch] + slack + self._stalk_at_most(end) < choice.log_scale:
+        cdef double at_most = score + self.gains[branch].at_most
+        if at_most + slack + self._stalk_at_most(end) < choice.log_scale:
             return
 
         cdef int site = self.oldest[branch]
@@ -255,7 +257,7 @@ cdef class Chain:
                 if only_present:
                     self._offer(choice, node, branch, present, score, high - low)
             elif not only_present and score + slack + self._stalk_at_most(low) >= choice.log_scale:
-                time = low + (high - low) * self._uniform()
+                time = low + (high - low) * uniform(&self.random_state)
                 if low < time < high:
                     self._offer(choice, node, branch, time, score, high - low)
             if site < 0:
@@ -281,7 +283,7 @@ cdef class Chain:
         else:
             weight = length * exp(score - choice.log_scale)
         choice.total += weight
-        if self._uniform() * choice.total < weight:
+        if uniform(&self.random_state) * choice.total < weight:
             choice.branch, choice.time = branch, time
 
     cdef void _prune(self, int joint, int sibling) noexcept nogil:
@@ -414,11 +416,3 @@ cdef class Chain:
             &self.sums[self.children[node, 1], first],
             width,
         )
-
-    cdef inline double _uniform(self) noexcept nogil:
-        """SplitMix64, in the open interval."""
-        self.random_state += 0x9E3779B97F4A7C15ULL
-        cdef uint64_t bits = self.random_state
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9ULL
-        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EBULL
-        return (<long long>((bits ^ (bits >> 31)) >> 12) + 0.5) / 4503599627370496.0

@@ -1,5 +1,5 @@
-/* The sampler's loops over sites. Each lane is one site and nothing is summed across lanes, so
- * every vector width gives the same numbers. */
+/* The samplers' loops. Each lane is one site, cell or node, and nothing is summed across lanes,
+ * so every vector width gives the same numbers. */
 #ifndef SCISTREE_BENCH_WEIGHTS_H
 #define SCISTREE_BENCH_WEIGHTS_H
 
@@ -50,6 +50,45 @@ FOR_EACH_PROCESSOR static void sum_rows(float *restrict row, const float *restri
 {
     for (int site = 0; site < width; site++)
         row[site] = left[site] + right[site];
+}
+
+/* For each branch, the sum of its sites' gains and then that of the positive ones, side by side
+ * so that one addition does both. */
+static inline void sum_by_branch(double *restrict pairs, const float *restrict gains,
+                                 const int32_t *restrict branches, int n_sites)
+{
+    typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
+    for (int site = 0; site < n_sites; site++) {
+        double gain = gains[site];
+        ((Pair *)pairs)[branches[site]] += (Pair){gain, gain > 0 ? gain : 0};
+    }
+}
+
+/* ln(1 + exp(value)) in place, to 1e-5. */
+FOR_EACH_PROCESSOR static void log_one_plus_exp(double *restrict values, int count)
+{
+    for (int index = 0; index < count; index++) {
+        double size = __builtin_fabs(values[index]);
+        float small = quick_exp((float)-size), z = small / (2 + small), s = z * z;
+        float rest = 2 * z * (1 + s * (1 / 3.f + s * (1 / 5.f + s * (1 / 7.f + s * (1 / 9.f)))));
+        values[index] = 0.5 * (values[index] + size) + rest;
+    }
+}
+
+/* exp(value - highest), in place. */
+FOR_EACH_PROCESSOR static void relative_weights(double *restrict values, double highest, int count)
+{
+    for (int index = 0; index < count; index++)
+        values[index] = quick_exp((float)(values[index] - highest));
+}
+
+/* `above` plus the log odds of each call: 0, 1, or -1 for missing. */
+FOR_EACH_PROCESSOR static void add_calls(float *restrict row, const float *restrict above,
+                                         const int8_t *restrict calls, float of_zero, float of_one,
+                                         int width)
+{
+    for (int cell = 0; cell < width; cell++)
+        row[cell] = above[cell] + (calls[cell] == 0) * of_zero + (calls[cell] == 1) * of_one;
 }
 
 /* Fills `weights` (nodes x SITES_PER_PASS) with length x exp(sum), scaled per site, and `totals`

@@ -1,0 +1,205 @@
+"""Tables with a row for each pair of a cell and a site, whatever their values mean."""
+
+import io
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scistree_bench.io._numbers import MISSING_WORDS
+from scistree_bench.io.fields import (
+    DELIMITERS,
+    SPACES,
+    name_problem,
+    shown,
+    split_fields,
+    unguard_formula,
+)
+from scistree_bench.io.text import TextFile
+from scistree_bench.io.values import Refuse
+from scistree_bench.model.arrays import Flags, Floats, Ints
+from scistree_bench.model.errors import InputError
+from scistree_bench.model.memory import require_matrix
+
+_LINES_ABOVE_HEADER = 50
+_LONGEST_HEADER = 10_000
+
+
+def column_key(label: object) -> str:
+    return re.sub(r"[\s.\-]+", "_", str(label).strip().lstrip("#").strip().lower())
+
+
+def find_header(
+    file: TextFile, fits: Callable[[list[str], bool], object], longest: int | None = _LONGEST_HEADER
+) -> tuple[int, str] | None:
+    """The line and delimiter of the first header whose keys fit, given whether it is a comment."""
+    for index, line in enumerate(file.lines[:_LINES_ABOVE_HEADER]):
+        if longest is None or len(line) < longest:
+            for delimiter in DELIMITERS:
+                fields = split_fields(line[:_LONGEST_HEADER].lstrip("# "), delimiter)
+                if fits(list(map(column_key, fields[:100])), line.startswith("#")):
+                    return index, delimiter
+    return None
+
+
+class Columns:
+    """Each wanted column as its distinct texts, in order of first appearance, and a code per row.
+
+    `wanted` maps a column to the keys that it may have in the header; the first found is taken.
+    """
+
+    def __init__(
+        self, file: TextFile, header: int, delimiter: str, wanted: Mapping[str, Sequence[str]]
+    ) -> None:
+        labels = split_fields(file.lines[header].lstrip("# "), delimiter)
+        keys = [column_key(label) for label in labels]
+        chosen = {
+            column: next((key for key in names if key in keys), names[0])
+            for column, names in wanted.items()
+        }
+        for key in chosen.values():
+            if keys.count(key) != 1:
+                raise file.error(
+                    header,
+                    f"the header has {keys.count(key)} columns named {key}; "
+                    f"it needs one each of {', '.join(chosen.values())}",
+                )
+        self.file = file
+        self._rows, n_fields = _data_rows(file, header, delimiter, len(keys))
+        self._field = {name: keys.index(key) + n_fields - len(keys) for name, key in chosen.items()}
+        self.codes, self.texts = _parsed(file, self._rows, delimiter, n_fields, self._field)
+
+    def error(self, column: str, code: int, problem: str) -> InputError:
+        row = int((self.codes[column] == code).argmax())
+        return self.file.error(self._rows[row], problem, self._field[column])
+
+    def join(self, column: str, parts: Sequence[str]) -> None:
+        """Add a column whose texts are those of others, joined with `_`."""
+        import pandas as pd
+
+        self.codes[column], found = pd.MultiIndex.from_arrays(
+            [self.codes[part] for part in parts]
+        ).factorize()
+        self.texts[column] = [
+            "_".join(self.texts[part][code] for part, code in zip(parts, each, strict=True))
+            for each in found
+        ]
+        self._field[column] = self._field[parts[0]]
+
+    def names(self, column: str) -> list[str]:
+        names = [unguard_formula(text) for text in self.texts[column]]
+        if found := name_problem(names, column):
+            raise self.error(column, *found)
+        return names
+
+    def numbers(
+        self, column: str, wanted: str, convert: Callable[[Floats, Refuse], NDArray[Any]]
+    ) -> NDArray[Any]:
+        """A value per row. `convert` gets the distinct ones, with NaN for missing."""
+        texts = self.texts[column]
+
+        def refuse(wrong: Flags, problem: str) -> None:
+            if wrong.any():
+                code = int(wrong.argmax())
+                raise self.error(column, code, f"{shown(texts[code])} {problem}")
+
+        values: Floats = np.array([_number(text) for text in texts])
+        refuse(np.isinf(values), f"is not {wanted}, or NA for missing")
+        return convert(values, refuse)[self.codes[column]]
+
+    def matrices(self, site: str, values: Collection[NDArray[Any]], blank: float) -> list[Any]:
+        """Cells x the texts of the column `site`, with `blank` for a pair that has no row."""
+        cells, sites = self.codes["cell"], self.codes[site]
+        if (repeat := _first_repeat(cells, sites)) is not None:
+            raise self.file.error(
+                self._rows[repeat],
+                f"cell {shown(self.texts['cell'][cells[repeat]])} and {site} "
+                f"{shown(self.texts[site][sites[repeat]])} have a row already; keep one row for "
+                "each pair",
+            )
+        shape = len(self.texts["cell"]), len(self.texts[site])
+        require_matrix(*shape, sum(v.itemsize + 1 for v in values), f"{self.file.path}: reading")
+        matrices = [np.full(shape, blank, each.dtype) for each in values]
+        for matrix, each in zip(matrices, values, strict=True):
+            matrix[cells, sites] = each
+        return matrices
+
+
+def _first_repeat(cells: Ints, sites: Ints) -> int | None:
+    pairs = cells.astype(np.int64) * (int(sites.max()) + 1) + sites
+    order = np.argsort(pairs, kind="stable")
+    repeats = order[1:][np.diff(pairs[order]) == 0]
+    return int(repeats.min()) if len(repeats) else None
+
+
+def _data_rows(file: TextFile, header: int, delimiter: str, n_labels: int) -> tuple[list[int], int]:
+    """The lines with data and their number of fields, which R makes one more than the header's."""
+    rows, n_fields = [], 0
+    for index in range(header + 1, len(file.lines)):
+        line = file.lines[index]
+        is_plain = delimiter != SPACES and line.count(delimiter) + 1 == n_fields and '"' not in line
+        if not line.strip(' \t,;"'):
+            continue
+        if not is_plain:
+            count = len(split_fields(line, delimiter))
+            if count not in (n_labels, n_labels + 1) and line.startswith("#"):
+                continue
+            n_fields = n_fields or (count if count == n_labels + 1 else n_labels)
+            if count != n_fields or line.count('"') % 2:
+                raise file.error(
+                    index,
+                    f"the row has {count} fields where {n_fields} are expected, or an open quote; "
+                    "complete it, or copy the file again if it was cut short",
+                    min(count, n_fields - 1),
+                )
+        rows.append(index)
+    if not rows:
+        raise file.error(header, "no rows follow the header; add one for each covered pair")
+    return rows, n_fields
+
+
+def _parsed(
+    file: TextFile, rows: list[int], delimiter: str, n_fields: int, position: dict[str, int]
+) -> tuple[dict[str, Ints], dict[str, list[str]]]:
+    import pandas as pd
+
+    try:
+        table = pd.read_csv(
+            io.BytesIO("\n".join([file.lines[index] for index in rows]).encode()),
+            sep=r"\s+" if delimiter == SPACES else delimiter,
+            names=range(n_fields),
+            dtype="category",
+            na_filter=False,
+            index_col=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+    except pd.errors.ParserError:
+        table = pd.DataFrame()
+    if len(table) != len(rows):
+        quoted = next((index for index in rows if '"' in file.lines[index]), None)
+        raise file.error(quoted, "quotes from here on do not pair up; remove the stray ones")
+    codes, labels = {}, {}
+    for column, field in position.items():
+        values: Any = table[field].cat
+        stripped = values.categories.str.strip()
+        same, texts = pd.factorize(stripped)
+        codes[column], order = pd.factorize(same[values.codes.to_numpy()])
+        labels[column] = texts[order].tolist()
+    return codes, labels
+
+
+def _number(text: str) -> float:
+    """NaN for missing, and infinity for what is no number."""
+    if text.lower() in MISSING_WORDS:
+        return np.nan
+    # 1,000 and 1.000 may each be a thousand.
+    is_ambiguous = re.fullmatch(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}", text)
+    if is_ambiguous or not re.fullmatch(r"[+-]?[0-9.,]{1,24}([eE][+-]?[0-9]{1,2})?", text):
+        return np.inf
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return np.inf

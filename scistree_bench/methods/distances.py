@@ -1,0 +1,34 @@
+"""The distances that all distance methods choose from."""
+
+import numpy as np
+
+from scistree_bench.engine.joining import hamming_distances
+from scistree_bench.engine.progress import Progress
+from scistree_bench.methods.contract import Problem
+from scistree_bench.model.arrays import Floats
+from scistree_bench.model.errors import MethodUnavailable
+from scistree_bench.model.markers import copy_numbers_of
+
+DISTANCES = ("expected", "calls", "copy-number")
+_NORMAL_COPIES = 2
+
+
+def distance_matrix(problem: Problem, distance: str = "expected") -> Floats:
+    """Per site or bin, among the cells and, last, the unmutated ancestor."""
+    if distance == "copy-number":
+        return _manhattan_distances(problem)
+    matrix = hamming_distances(problem.evidence, distance == "calls", problem.threads, Progress())
+    matrix /= problem.data.n_sites
+    return matrix.clip(min=0, out=matrix)
+
+
+def _manhattan_distances(problem: Problem) -> Floats:
+    """The ancestor is diploid. A missing copy number is taken as its bin's mean."""
+    from scipy.spatial.distance import pdist, squareform
+
+    if problem.copy_numbers is None:
+        raise MethodUnavailable("distance=copy-number needs copy numbers; use distance=expected")
+    copies = np.ma.masked_less(copy_numbers_of(problem.copy_numbers), 0)
+    filled = np.where(copies.mask, copies.mean(axis=0).filled(_NORMAL_COPIES), copies.data)
+    profiles = np.vstack([filled, np.full(copies.shape[1], _NORMAL_COPIES)])
+    return np.asarray(squareform(pdist(profiles, "cityblock")) / copies.shape[1])
