@@ -54,7 +54,7 @@ def fit_to_real_data(path: Path, out: Path) -> Rows:
 
 
 def errors_removed() -> Rows:
-    for seed in SEEDS:
+    for seed in range(101, 121):
         data, truth = scistree_bench.simulate("data=markers", fp=0.01, fn=0.15, seed=seed)
         assert isinstance(data.observations, Calls)
         before = np.count_nonzero(data.observations.calls != truth.genotypes)
@@ -70,7 +70,7 @@ def errors_removed() -> Rows:
 
 
 def cost_of_scans() -> Rows:
-    for n_cells, n_sites in ((750, 200), (3000, 200), (750, 800), (3000, 800), (12_000, 800)):
+    for n_cells, n_sites in ((750, 200), (3000, 200), (750, 800), (3000, 800)):
         settings = {"n_cells": n_cells, "n_sites": n_sites, "fp": 0.01, "fn": 0.15, "seed": 101}
         data, _ = scistree_bench.simulate("data=markers", **settings)
         seconds = scistree_bench.infer(data, "sitka", threads=1, chains=1).seconds

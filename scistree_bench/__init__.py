@@ -4,6 +4,7 @@ The names here and in `scistree_bench.methods` are the public interface; all els
 """
 
 from scistree_bench._api import infer, load, read, score, simulate
+from scistree_bench._dollo import dollo
 from scistree_bench._result import Result
 from scistree_bench.io.versions import VERSION as __version__
 from scistree_bench.model.dataset import Dataset
@@ -18,6 +19,7 @@ __all__ = [
     "Tree",
     "Truth",
     "__version__",
+    "dollo",
     "infer",
     "load",
     "read",

@@ -95,7 +95,7 @@ def infer(
     )
     problem = prepare(name, chosen, problem)
     found, _ = solve(name, chosen, problem)
-    found = replace(found, fit=fit_to(found, problem.evidence))
+    found = replace(found, fit=fit_to(found, problem))
     if bootstrap:
         found = replace(
             found,

@@ -124,6 +124,32 @@ class MarkerViolations:
         return Genomes(alleles, lost | recurs, tree.keeping(np.append(nodes[0], nodes[1, recurs])))
 
 
+@dataclass(frozen=True)
+class Dollo:
+    """One gain per site, and up to `losses` losses. A branch that gains a mutation loses each
+    that it inherits with chance `loss_rate`; larger clades come first."""
+
+    losses: int = 1
+    loss_rate: float = 0.2
+
+    def __post_init__(self) -> None:
+        check_count("losses", self.losses, 0)
+        check_number("loss_rate", self.loss_rate, 0, 1)
+
+    def sample(self, rng: np.random.Generator, timed: TimedTree, n_sites: int) -> Genomes:
+        tree, gains = timed.tree, timed.random_branches(rng, n_sites)
+        alleles = np.zeros((2, tree.n_cells, n_sites), dtype=np.int8)
+        alleles[0], n_losses = tree.membership(gains), np.zeros(n_sites, dtype=int)
+        branches = rng.permutation(np.unique(gains))
+        for node in branches[np.argsort(-tree.sizes[branches], kind="stable")]:
+            cells = tree.cells_below(node)
+            inherited = (alleles[0, cells[0]] == ALT) & (tree.sizes[gains] > tree.sizes[node])
+            lost = inherited & (n_losses < self.losses) & (rng.random(n_sites) < self.loss_rate)
+            alleles[0][np.ix_(cells, lost)] = REF
+            n_losses += lost
+        return Genomes(alleles, n_losses > 0)
+
+
 def _mutant_cells(rng: np.random.Generator, timed: TimedTree, n_sites: int) -> Genotypes:
     nodes = timed.random_branches(rng, n_sites).astype(np.int32)
     return Placement(timed.tree, nodes[None]).genotypes()

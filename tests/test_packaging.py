@@ -18,7 +18,7 @@ LAYERS = [
     {"engine"},
     {"io", "metrics", "methods", "simulators", "baselines"},
     {"report", "study"},
-    {"_api", "_result", "__init__"},
+    {"_api", "_dollo", "_result", "__init__"},
     {"cli"},
 ]
 

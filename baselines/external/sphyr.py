@@ -6,11 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from scistree_bench.baselines.external.adapter import NEVER_RUN, Adapter, Workspace, binary_calls
-from scistree_bench.io.sphyr_format import read_sphyr_grid, write_sphyr
-from scistree_bench.io.text import read_lines
+from scistree_bench.baselines.sphyr.separation import tree_of
+from scistree_bench.io.sphyr_format import read_completion, write_sphyr
 from scistree_bench.methods.contract import Estimate, Problem
 from scistree_bench.model.errors import check_count
-from scistree_bench.model.perfect_phylogeny import perfect_phylogeny
 
 
 @dataclass(frozen=True)
@@ -18,6 +17,7 @@ class Sphyr(Adapter):
     """The author's SPhyR (kDPFC), which allows mutation loss."""
 
     takes = "calls"
+    allows_losses = True
     caveat = NEVER_RUN
     program_name = "kDPFC"
     how_to_get = "build github.com/elkebir-group/SPhyR with CPLEX, and name its kDPFC as executable"
@@ -45,9 +45,5 @@ class Sphyr(Adapter):
 
 def parse_sphyr(path: Path) -> Estimate:
     """A value of 2 or more is gained and then lost. Each gain and each loss is a clade."""
-    states = read_sphyr_grid(read_lines(path)).values
-    if not (states >= 0).all() or states.max() > len(states) + 1:
-        raise ValueError("its matrix has entries that are no state")
-    events = [states >= 1, *(states == loss for loss in range(2, int(states.max()) + 1))]
-    tree = perfect_phylogeny(np.hstack(events).astype(np.int8))
-    return Estimate(tree, (states == 1).astype(np.int8))
+    states = read_completion(path)
+    return Estimate(tree_of(states, int(states.max())), (states == 1).astype(np.int8))

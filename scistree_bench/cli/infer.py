@@ -19,7 +19,15 @@ log = logging.getLogger(__name__)
 
 _ERROR_MODEL = ("prior", "ado", "seq_error", "fp", "fn", "ternary", "jitter", "min_share")
 _CONDITIONS = ("threads", "seed", "time_limit", "start", "bootstrap")
-_METHOD_OPTIONS = ("bound", "kicks", "doublets", "executable")
+_METHOD_OPTIONS = (
+    "bound",
+    "kicks",
+    "doublets",
+    "executable",
+    "losses",
+    "cell_clusters",
+    "site_clusters",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--no-bound", dest="bound", action="store_false", default=None, help="same tree, slower")
     add("--kicks", type=int, metavar="N", help="rounds of perturbation (default: by size)")
     add("--doublets", type=_count_or_auto, metavar="K|auto", help="find and split doublets")
+    add("--losses", type=int, metavar="K", help="for sphyr: of each mutation (default 1)")
+    add("--cell-clusters", type=int, metavar="N", help="for sphyr (default: by size)")
+    add("--site-clusters", type=int, metavar="N", help="for sphyr (default: by size)")
     add("--start", type=Path, metavar="TREE", help="a Newick tree to start from")
     add("--no-search", action="store_true", help="only place the mutations on the --start tree")
     add("--threads", type=int, metavar="N", help="default: all cores, up to 8; same tree")

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from scistree_bench.cli import (
     clones,
+    dollo,
     infer,
     install_baselines,
     methods,
@@ -21,7 +22,18 @@ from scistree_bench.cli import (
 from scistree_bench.io.versions import VERSION
 from scistree_bench.model.errors import InputError, MethodFailed
 
-_COMMANDS = (infer, clones, place_snvs, simulate, score, run, report, methods, install_baselines)
+_COMMANDS = (
+    infer,
+    clones,
+    place_snvs,
+    dollo,
+    simulate,
+    score,
+    run,
+    report,
+    methods,
+    install_baselines,
+)
 _BAD_INPUT, _FAILED, _INTERRUPTED = 2, 1, 130
 
 

@@ -19,6 +19,10 @@ class Progress:
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self._time_limit - self.seconds)
+
     def must_stop(self) -> bool:
         """Ask only when there is work left: a yes marks the result as cut short."""
         self.timed_out = self.timed_out or self.seconds > self._time_limit

@@ -60,7 +60,7 @@ static inline void sum_by_branch(double *restrict pairs, const float *restrict g
     typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
     for (int site = 0; site < n_sites; site++) {
         double gain = gains[site];
-        ((Pair *)pairs)[branches[site]] += (Pair){gain, gain > 0 ? gain : 0};
+        ((Pair *)pairs)[branches[site]] += (Pair){gain, 0.5 * (gain + __builtin_fabs(gain))};
     }
 }
 

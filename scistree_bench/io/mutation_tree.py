@@ -20,7 +20,8 @@ class Clone:
 
 def mutations_by_node(result: Inference) -> dict[int, list[str]]:
     found: dict[int, list[str]] = {}
-    for nodes, suffix in zip(result.mutation_nodes.tolist(), ("", " (second)"), strict=False):
+    for row, nodes in enumerate(result.placement.events().tolist()):
+        suffix = " (lost)" if row >= len(result.mutation_nodes) else " (second)" * row
         for site, node in zip(result.site_names, nodes, strict=True):
             if node != ABSENT:
                 found.setdefault(node, []).append(site + suffix)

@@ -28,6 +28,7 @@ ALWAYS_WRITTEN = (
 )
 _SUMMARY_FIELDS = ("method", "log_likelihood", "seconds", "parameters", "details")
 _NODE_COLUMNS = ("node", "second_node")
+_LOSS_COLUMN = "loss_node_"
 _FIT_COLUMNS = ("site", "mismatch_rate", "loss_violation", "recurrence_violation")
 _COPY_NUMBERS = "copy_numbers.npz"
 _PROBABILITIES = "genotype_probabilities.tsv"
@@ -61,6 +62,10 @@ def save_result(
         if result.uncertainty:
             chances = result.uncertainty.genotype_probabilities
             write_matrix(draft / _PROBABILITIES, chances, result.leaf_names, result.site_names, 4)
+        if result.loss_nodes is not None:
+            states = zip(result.leaf_names, result.placement.completion().tolist(), strict=True)
+            header = "cell", *result.site_names
+            write_table(draft / "completion.tsv", header, ([name, *row] for name, row in states))
         if result.fit:
             columns = result.fit.mismatch_rates, *result.fit.violations.astype(int)
             rows = zip(result.site_names, *(each.tolist() for each in columns), strict=True)
@@ -103,13 +108,19 @@ def load_result(folder: Path) -> dict[str, Any]:
 def mutation_table(result: Inference) -> tuple[list[str], list[list[object]]]:
     header = ["site", "status", "node", "n_cells", "second_node", "n_homozygous"]
     names, sizes = [*result.node_names, ""], [*result.tree.sizes.tolist(), 0]
-    rows = []
+    rows: list[list[Any]] = []
     for site, nodes in zip(result.site_names, result.mutation_nodes.T.tolist(), strict=True):
-        row: list[object] = [site, "absent" if nodes[0] == ABSENT else "placed"]
+        row: list[Any] = [site, "absent" if nodes[0] == ABSENT else "placed"]
         for node in nodes:
             row += [names[node], sizes[node]]
         rows.append(row)
     header = header[: len(rows[0])]
+    if (losses := result.loss_nodes) is not None:
+        header += ["n_lost", *(f"{_LOSS_COLUMN}{number + 1}" for number in range(len(losses)))]
+        for row, nodes in zip(rows, losses.T.tolist(), strict=True):
+            n_lost = sum(sizes[node] for node in nodes)
+            row[3] -= n_lost
+            row += [n_lost, *(names[node] for node in nodes)]
     if unsure := result.uncertainty:
         header += ["likeliest_node", "probability"]
         chances = unsure.likeliest_probabilities.tolist()
@@ -148,6 +159,10 @@ def _node_tables(
     columns = [column for column in _NODE_COLUMNS if column in by_site[site_names[0]]]
     nodes = [[number[by_site[site][column]] for site in site_names] for column in columns]
     found: dict[str, Any] = {"mutation_nodes": np.array(nodes, dtype=np.int32)}
+    if "n_lost" in (first := by_site[site_names[0]]):
+        columns = [column for column in first if column.startswith(_LOSS_COLUMN)]
+        nodes = [[number[by_site[site][column]] for site in site_names] for column in columns]
+        found["loss_nodes"] = np.array(nodes, dtype=np.int32).reshape(-1, len(site_names))
     if _PROBABILITIES in files:
         found["uncertainty"] = Uncertainty(
             read_matrix_grid(folder / _PROBABILITIES)[0].values,

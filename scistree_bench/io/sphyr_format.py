@@ -9,7 +9,7 @@ import numpy as np
 from scistree_bench.io.fields import Grid, read_grid
 from scistree_bench.io.layout import content_lines, find_delimiter, is_comment, sample_of
 from scistree_bench.io.matrix import names_beside
-from scistree_bench.io.text import TextFile
+from scistree_bench.io.text import TextFile, read_lines
 from scistree_bench.io.values import as_calls
 from scistree_bench.model.arrays import Genotypes
 from scistree_bench.model.dataset import Dataset, named
@@ -50,6 +50,13 @@ def read_sphyr_grid(file: TextFile) -> Grid:
     if not 0 < n_sites <= len(file.lines[rows[0]]):
         raise file.error(sites_line, f"the rows do not hold {n_sites} sites; {remedy}", 0)
     return read_grid(file, rows, find_delimiter(sample_of(file, rows)), n_sites, has_names=False)
+
+
+def read_completion(path: Path) -> Genotypes:
+    """A solution: 2 or more is gained and then lost."""
+    grid = read_sphyr_grid(read_lines(path))
+    grid.refuse(~np.isin(grid.values, range(100)), "is no state; use 0, 1, or 2 and up for losses")
+    return grid.values.astype(np.int8)
 
 
 def write_sphyr(path: Path, calls: Genotypes) -> None:

@@ -89,6 +89,7 @@ class Method(ABC):
 
     takes: ClassVar[str] = "probabilities"
     handles_ternary: ClassVar[bool] = False
+    allows_losses: ClassVar[bool] = False
     uses_start_tree: ClassVar[bool] = False
     runs_a_program: ClassVar[bool] = False
     caveat: ClassVar[str] = ""

@@ -10,6 +10,7 @@ from scistree_bench.engine.placement import place_genotypes, place_mutations
 from scistree_bench.methods.contract import Estimate, Method, Problem
 from scistree_bench.methods.rates import estimate_rates
 from scistree_bench.methods.usage import Meter, Usage
+from scistree_bench.model.dollo import dollo_placement
 from scistree_bench.model.errors import InputError, MethodFailed, MethodUnavailable
 from scistree_bench.model.evidence import is_ternary
 from scistree_bench.model.lineage import Inference
@@ -73,7 +74,7 @@ def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage
     """The usage covers the search and the calling of genotypes, but no conversion of the input."""
     meter = Meter()
     estimate = method.fit(problem)
-    found = _completed(name, estimate, problem)
+    found = _completed(name, method, estimate, problem)
     usage = estimate.usage or meter.read()
     if estimate.details.get("timed_out"):
         log.warning("the time limit ended the search; this is the best tree so far")
@@ -96,7 +97,7 @@ def solve(name: str, method: Method, problem: Problem) -> tuple[Inference, Usage
     return inference, usage
 
 
-def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any]:
+def _completed(name: str, method: Method, estimate: Estimate, problem: Problem) -> dict[str, Any]:
     tree, genotypes, data = estimate.tree, estimate.genotypes, problem.data
     if genotypes is not None:
         genotypes = np.asarray(genotypes, dtype=np.int8)
@@ -111,12 +112,16 @@ def _completed(name: str, estimate: Estimate, problem: Problem) -> dict[str, Any
     )
     if genotypes is None:
         genotypes = placement.genotypes()
+    elif method.allows_losses:
+        placement, evidence = dollo_placement(tree, genotypes), problem.evidence
+        log_likelihood = evidence.wild_type_score + float(evidence.log_odds[0][genotypes > 0].sum())
     else:
         placement = place_genotypes(genotypes, tree)
     return {
         "tree": tree,
         "genotypes": genotypes,
         "mutation_nodes": placement.nodes,
+        "loss_nodes": placement.losses,
         "log_likelihood": log_likelihood,
     }
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from scistree_bench.engine.placement import best_branches
+from scistree_bench.methods.contract import Problem
 from scistree_bench.model.arrays import Flags, Genotypes, Ints, row_slices
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.lineage import Fit, Lineage
@@ -15,8 +16,9 @@ _NORMAL_QUANTILE = 1.959964
 _ENTRIES_PER_PASS = 1 << 23
 
 
-def fit_to(found: Lineage, evidence: Evidence) -> Fit:
+def fit_to(found: Lineage, problem: Problem) -> Fit:
     """An entry is observed as its more likely genotype. Doublets are left out."""
+    evidence, errors = problem.evidence, problem.errors
     signs = np.zeros(found.genotypes.shape, dtype=np.int8)
     for cells in row_slices(evidence.n_cells, evidence.n_sites, 1 << 17):
         log_odds = evidence.log_odds[:, cells]
@@ -25,7 +27,13 @@ def fit_to(found: Lineage, evidence: Evidence) -> Fit:
         )
         signs[cells] = (log_odds > 0).view(np.int8) - (log_odds < 0).view(np.int8)
     signs[list(found.doublets)] = 0
-    return fit_of(found.tree, found.genotypes, signs)
+    fit = fit_of(found.tree, found.genotypes, signs)
+    if problem.data.kind == "calls" and errors.fp and errors.fn:
+        mutant = found.genotypes > 0
+        counts = [np.count_nonzero((signs == s) & (mutant == m)) for m in (0, 1) for s in (1, -1)]
+        chances = [errors.fp, 1 - errors.fp, 1 - errors.fn, errors.fn]
+        fit.figures["call_log_likelihood"] = float(counts @ np.log(chances))
+    return fit
 
 
 def fit_of(tree: Tree, genotypes: Genotypes, signs: Genotypes) -> Fit:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from scistree_bench.metrics.clades import share, tree_scores
+from scistree_bench.metrics.events import event_recalls
 from scistree_bench.metrics.pairs import pair_scores
-from scistree_bench.model.arrays import Genotypes, Ints
+from scistree_bench.model.arrays import Flags, Genotypes, Ints
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.lineage import Inference, Lineage, Truth, merge_halves
 
@@ -24,24 +25,39 @@ def score_lineage(truth: Truth, found: Lineage) -> dict[str, float | None]:
     true_mutants, called_mutants = true > 0, called > 0
 
     scores = {"genotype_accuracy": share(true_mutants == called_mutants)}
+    scores |= _error_counts(true_mutants, called_mutants)
     if max(truth.genotypes.max(), found.genotypes.max()) > 1:
         scores["ternary_accuracy"] = share(true == called)
 
     singlets = np.setdiff1d(np.arange(truth.n_cells), truth.doublets)
     if len(singlets):
-        true_mutants, called_mutants = (
-            mutants[singlets].compress(~truth.breaks_infinite_sites, axis=1)
-            for mutants in (true_mutants, called_mutants)
-        )
-        scores |= tree_scores(
+        true_tree, tree = (
             truth.tree.restricted_to(singlets),
             found.tree.restricted_to(cells[singlets]),
-            true_mutants,
         )
+        true_mutants, called_mutants = true_mutants[singlets], called_mutants[singlets]
+        scores |= event_recalls(true_tree, true_mutants, tree, called_mutants)
+        true_mutants, called_mutants = (
+            mutants.compress(~truth.breaks_infinite_sites, axis=1)
+            for mutants in (true_mutants, called_mutants)
+        )
+        scores |= tree_scores(true_tree, tree, true_mutants)
         scores |= pair_scores(true_mutants, called_mutants)
     if truth.doublets or found.doublets:
         scores |= _doublet_scores(truth, found, cells, sites)
     return scores
+
+
+def _error_counts(true: Flags, called: Flags) -> dict[str, float | None]:
+    """The rates are the SPhyR paper's: shares of what was called, not of what is true."""
+    n_called, n_false = int(np.count_nonzero(called)), int(np.count_nonzero(called > true))
+    n_missed, n_uncalled = int(np.count_nonzero(true > called)), called.size - n_called
+    return {
+        "false_positives": n_false,
+        "false_negatives": n_missed,
+        "false_positive_rate": n_false / n_called if n_called else None,
+        "false_negative_rate": n_missed / n_uncalled if n_uncalled else None,
+    }
 
 
 def _doublet_scores(

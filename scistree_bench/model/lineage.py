@@ -102,12 +102,13 @@ class Inference(Lineage):
     support: Floats | None = None
     uncertainty: Uncertainty | None = None
     tool_output: str = ""
+    loss_nodes: Nodes | None = None
     fit: Fit | None = None
     copy_numbers: Dataset | None = None
 
     @property
     def placement(self) -> Placement:
-        return Placement(self.tree, self.mutation_nodes)
+        return Placement(self.tree, self.mutation_nodes, self.loss_nodes)
 
 
 def merge_halves(genotypes: Genotypes, doublets: Iterable[int]) -> Genotypes:

@@ -15,10 +15,12 @@ class Placement:
     """`nodes[0, site]` is the node below the site's mutation, or ABSENT.
 
     Ternary placements have a second row, for the mutation that makes cells homozygous.
+    Where mutations may be lost, `losses` has a row for each loss that a site may have.
     """
 
     tree: Tree
     nodes: Nodes
+    losses: Nodes | None = None
 
     def genotypes(self) -> Genotypes:
         shape = (self.tree.n_cells, self.nodes.shape[1])
@@ -26,8 +28,21 @@ class Placement:
         for cells in row_slices(*shape, entries=1 << 19):
             for nodes in self.nodes:
                 genotypes[cells] += self.tree.membership(nodes, cells)
+            for nodes in () if self.losses is None else self.losses:
+                genotypes[cells] -= self.tree.membership(nodes, cells)
         return genotypes
 
+    def completion(self) -> Genotypes:
+        """The genotypes, with 2 and up where a site's first and later losses took the mutation."""
+        states = self.genotypes()
+        for state, nodes in enumerate(() if self.losses is None else self.losses, start=2):
+            states[self.tree.membership(nodes)] = state
+        return states
+
+    def events(self) -> Nodes:
+        return self.nodes if self.losses is None else np.vstack([self.nodes, self.losses])
+
     def mutation_counts(self) -> Ints:
-        """The number of mutations on the branch above each node."""
-        return np.bincount(self.nodes[self.nodes != ABSENT], minlength=self.tree.n_nodes)
+        """The number of mutations, gained or lost, on the branch above each node."""
+        events = self.events()
+        return np.bincount(events[events != ABSENT], minlength=self.tree.n_nodes)

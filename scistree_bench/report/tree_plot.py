@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import LinearSegmentedColormap, to_rgba
+from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -23,7 +23,7 @@ from scistree_bench.report.copy_number_map import draw_copy_numbers
 from scistree_bench.report.style import PALETTE, clipped, house_style
 
 _GENOTYPES = {"wild type": "#F0F0F0", "mutant": "#2B5C8A", "homozygous": "#D55E00"}
-_MUTATION_COLOUR = "#A33C00"
+_MUTATION_COLOUR, _LOST = "#A33C00", "#F2B84B"
 _MOST_NAMED_CELLS, _MOST_NAMED_SITES, _MOST_PIXELS = 200, 100, 1400
 _FONT = 6
 # In inches.
@@ -102,7 +102,7 @@ def _lay_out(result: Inference, row_inches: float) -> _Branches:
 
 def _listed(names: list[str], n_shown: int) -> str:
     rest = f" +{len(names) - n_shown}" if len(names) > n_shown else ""
-    return ", ".join(clipped(name, 22) for name in names[:n_shown]) + rest
+    return ", ".join(clipped(name, 26) for name in names[:n_shown]) + rest
 
 
 def _draw_tree(
@@ -143,13 +143,19 @@ def _draw_genotypes(axes: Axes, result: Inference, cell_order: Ints) -> dict[str
     colours = LinearSegmentedColormap.from_list("genotypes", list(_GENOTYPES.values()), N=255)
     extent = (-0.5, result.n_sites - 0.5, tree.n_cells - 0.5, -0.5)
     axes.imshow(image, colours, vmin=0, vmax=2, aspect="auto", interpolation="none", extent=extent)
+    legend = dict(list(_GENOTYPES.items())[: 2 + int(result.genotypes.max() > 1)])
+    if result.loss_nodes is not None:
+        lost = _shrunk(_shrunk(result.placement.completion() > 1, cell_order).T, site_order).T
+        layer = np.dstack([np.broadcast_to(to_rgb(_LOST), (*lost.shape, 3)), lost])
+        axes.imshow(layer, aspect="auto", interpolation="none", extent=extent)
+        legend["lost"] = _LOST
 
     if result.n_sites <= _MOST_NAMED_SITES:
         names = [clipped(result.site_names[site], 24) for site in site_order]
         axes.set_xticks(range(result.n_sites), names, rotation=90)
     else:
         axes.set_xlabel(f"{result.n_sites:,} sites, in the order of the tree")
-    return dict(list(_GENOTYPES.items())[: 2 + int(result.genotypes.max() > 1)])
+    return legend
 
 
 def _name_cells(axes: Axes, result: Inference, names_cells: bool) -> None:

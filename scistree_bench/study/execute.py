@@ -81,7 +81,7 @@ def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
         found, usage = solve(job.method, method, problem)
         announce(OWN_WORK)
         scores = {} if truth is None else score_lineage(truth, found)
-        scores |= fit_to(found, problem.evidence).figures
+        scores |= fit_to(found, problem).figures
 
     details = dict(found.details)
     timed_out = details.pop("timed_out", False)

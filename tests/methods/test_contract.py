@@ -19,7 +19,7 @@ import reference
 from support import AWKWARD_NAMES, require
 
 # Samplers get short chains, whatever they are called.
-SHORT_RUNS = {"iterations": 50_000, "generations": 5000}
+SHORT_RUNS = {"iterations": 50_000, "generations": 5000, "scans": 100, "restarts": 1}
 pytestmark = pytest.mark.parametrize("name", method_names())
 
 

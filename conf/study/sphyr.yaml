@@ -1,0 +1,12 @@
+# @package _global_
+# The SPhyR paper's simulated instances, with the true rates. Needs data.path=DIR.
+name: sphyr
+replicates: 12
+time_limit: 60
+errors:
+  fp: 0.001
+  fn: 0.2
+sweep:
+  method: sphyr,spr,external/scite
+  method.losses: 0,1
+  data: sphyr_folder
