@@ -3,6 +3,7 @@
     python3 bootstrap.py run     the quick study; any other scistree-bench command works too
     python3 bootstrap.py test    the tests, with the real peers; further arguments go to pytest
     python3 bootstrap.py lint    ruff, cython-lint and mypy
+    python3 bootstrap.py check   the kernels' tests, with bounds checks and sanitizers (GCC, Linux)
 
 Needs only Python 3.11 to 3.13 with its headers, a C compiler and access to PyPI.
 """
@@ -13,6 +14,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
@@ -21,6 +23,7 @@ ENVIRONMENT = ROOT / ".venv"
 BIN = ENVIRONMENT / "bin"
 PIP = [BIN / "python", "-m", "pip"]
 MAPPED_FOLDERS = ("baselines", "conf", "simulators")
+KERNEL_TESTS = ("engine", "baselines/test_sitka.py", "io/test_matrices.py", "io/test_fuzz.py")
 
 
 def call(*command: object, cwd: Path = ROOT) -> None:
@@ -80,14 +83,38 @@ def lint() -> None:
     call(BIN / "mypy", *options, "scistree_bench", *scripts, cwd=view.parent)
 
 
+def check(arguments: list[str]) -> None:
+    """In a copy, so that the usual build stays as it is."""
+    with tempfile.TemporaryDirectory() as scratch:
+        source, installed = Path(scratch, "source"), Path(scratch, "installed")
+        shutil.copytree(
+            ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "results", "*.so")
+        )
+        os.environ["SCISTREE_BENCH_CHECKS"] = "sanitizers"
+        call(*PIP, "install", "--quiet", "--no-deps", "--target", installed, source)
+        libraries = [
+            subprocess.check_output(["gcc", f"-print-file-name={name}"], text=True).strip()
+            for name in ("libasan.so", "libstdc++.so")
+        ]
+        os.environ["LD_PRELOAD"], os.environ["PYTHONPATH"] = " ".join(libraries), str(installed)
+        os.environ["ASAN_OPTIONS"] = "detect_leaks=0"
+        # A failed bounds check in a kernel without the GIL cannot raise, and is only reported.
+        strict = "error::pytest.PytestUnraisableExceptionWarning"
+        tests = arguments or [f"tests/{name}" for name in KERNEL_TESTS]
+        call(BIN / "pytest", "-n", "2", "--capture", "sys", "-W", strict, *tests)
+
+
 def main(arguments: list[str]) -> None:
     if not arguments:
         sys.exit(__doc__)
-    install("dev" if arguments[0] in ("test", "lint") else "")
+    install("dev" if arguments[0] in ("test", "lint", "check") else "")
     os.environ["PATH"] = f"{BIN}{os.pathsep}{os.environ.get('PATH', '')}"
     command = [str(BIN / "scistree-bench"), *arguments]
     if arguments[0] == "lint":
         lint()
+        return
+    if arguments[0] == "check":
+        check(arguments[1:])
         return
     if arguments[0] == "test":
         if subprocess.call([command[0], "install-baselines"]):

@@ -6,10 +6,14 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-CHECKED = os.environ.get("SCISTREE_BENCH_BOUNDS_CHECKS") == "1"
+# For tests: "bounds" turns Cython's checks on, and "sanitizers" the compiler's as well.
+CHECKS = os.environ.get("SCISTREE_BENCH_CHECKS", "")
+SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-fno-wrapv", "-g1"]
+CHECK_FLAGS = {"": [], "bounds": ["-O1"], "sanitizers": ["-O1", *SANITIZE]}[CHECKS]
 
-# Lets loops with conditions be vectorised; no result changes.
-VECTORISE = ["-fno-trapping-math"]
+# Fused multiply-adds round differently, which would let the processor change a tree. Without
+# traps, loops with conditions can be vectorised.
+FLAGS = ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-Wno-unused-function"]
 HEADERS = Path("scistree_bench/engine")
 SOURCES = sorted([*Path("scistree_bench").rglob("*.pyx"), *Path("baselines").rglob("*.pyx")])
 
@@ -19,8 +23,8 @@ extensions = [
         [str(source)],
         include_dirs=[str(HEADERS)],
         depends=[str(header) for header in sorted(HEADERS.glob("*.h"))],
-        # Fused multiply-adds round differently, which would let the processor change a tree.
-        extra_compile_args=["-O3", "-g0", "-ffp-contract=off", *VECTORISE, "-Wno-unused-function"],
+        extra_compile_args=FLAGS + CHECK_FLAGS,
+        extra_link_args=CHECK_FLAGS,
     )
     for source in SOURCES
 ]
@@ -28,11 +32,11 @@ extensions = [
 setup(
     ext_modules=cythonize(
         extensions,
-        build_dir="build/checked" if CHECKED else "build/cython",
+        build_dir="build/checked" if CHECKS else "build/cython",
         compiler_directives={
             "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
+            "boundscheck": bool(CHECKS),
+            "initializedcheck": bool(CHECKS),
             "wraparound": False,
             "cdivision": True,
         },

@@ -15,15 +15,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import scistree_bench
 from scistree_bench.baselines.external.runner import run_tool
+from scistree_bench.io.hgsoc import read_hgsoc
 from scistree_bench.io.scistree_format import write_scistree
 from scistree_bench.methods.limits import Limits
 from scistree_bench.metrics.pairs import pair_scores
-from scistree_bench.model.dataset import subset
 
 COMMAND = Path(sys.executable).with_name("scistree-bench")
 
@@ -94,20 +93,7 @@ def hgsoc(data: Path, scratch: Path) -> Iterator[str]:
     mutants = scistree_bench.load(scratch / "hgsoc").genotypes > 0
     yield f"pair scores of its sites: {fastest(lambda: pair_scores(mutants, mutants)):.2f} s"
 
-    reads = scistree_bench.read(path)
-    sites = pd.read_csv(path.with_name("sites.tsv.gz"), sep="\t", index_col="site", dtype=str)
-    sites = sites.loc[list(reads.site_names)]
-    chosen = np.flatnonzero(sites["in_789"] == "1")
-    counts: Any = subset(reads, sites=chosen).observations
-    ref, alt, f = (
-        counts.ref_reads,
-        counts.alt_reads,
-        sites["ref_allele_freq"].to_numpy(float)[chosen],
-    )
-    wild = f**2 * 0.99**ref * 0.01**alt
-    mutant = 2 * f * (1 - f) * 0.595**ref * 0.405**alt + (1 - f) ** 2 * 0.2**ref * 0.8**alt
-    authors_input = np.where(ref + alt == 0, 0.5, (wild / (wild + mutant)).round(5))
-    result = scistree_bench.infer(authors_input, threads=1)
+    result = scistree_bench.infer(read_hgsoc(path.parent, False).authors_input(), threads=1)
     yield f"789 sites, the authors' input: {result.log_likelihood:.2f} in {result.seconds:.1f} s"
 
 

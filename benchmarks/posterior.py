@@ -15,7 +15,7 @@ import pandas as pd
 
 import scistree_bench
 from scistree_bench import Dataset, Truth
-from scistree_bench.model.dataset import subset
+from scistree_bench.io.hgsoc import read_hgsoc
 from scistree_bench.study.sources import FileSource
 
 # Coverage and growth rate, under the names of CellCoal's sets.
@@ -48,15 +48,8 @@ def calibration(chances: Any, mutant: Any) -> pd.DataFrame:
 
 
 def against_hgsoc_clones(folder: Path) -> pd.DataFrame:
-    reads = scistree_bench.read(folder / "read_counts.tsv.gz")
-    cells, sites = (
-        pd.read_csv(folder / name, sep="\t", index_col=0, dtype=str, keep_default_na=False)
-        for name in ("cells.tsv", "sites.tsv.gz")
-    )
-    reads = subset(reads, sites=np.flatnonzero(sites.loc[list(reads.site_names), "in_789"] == "1"))
-    carriers = sites.loc[list(reads.site_names), "clones_after_loss"].tolist()
-    clones = cells.loc[list(reads.cell_names), "clone"]
-    mutant = np.array([[clone in each for each in carriers] for clone in clones])
+    hgsoc = read_hgsoc(folder, all_sites=False)
+    reads, mutant = hgsoc.reads, hgsoc.truth().genotypes
     rows = []
     for method in ("spr", "posterior"):
         result = scistree_bench.infer(reads, method, threads=1)

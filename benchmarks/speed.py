@@ -8,9 +8,11 @@ Keep the machine otherwise idle.
 
 import argparse
 import json
+import math
 import statistics
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -23,6 +25,7 @@ from scistree_bench.methods.contract import Problem
 from scistree_bench.methods.limits import Limits
 from scistree_bench.methods.solve import prepare, solve
 from scistree_bench.model.error_model import ErrorModel
+from scistree_bench.model.errors import MethodTimedOut
 
 COMMAND = Path(sys.executable).with_name("scistree-bench")
 SETTINGS = {"spr --kicks 0": ["--kicks", "0"], "spr": []}
@@ -50,7 +53,11 @@ def time_ours(matrix: Path, options: list[str], repeats: int) -> dict[str, float
 
 def time_peer(problem: Problem) -> dict[str, float]:
     name, peer = "external/scistree2", ScisTree2()
-    found, usage = solve(name, peer, prepare(name, peer, problem))
+    try:
+        found, usage = solve(name, peer, prepare(name, peer, problem))
+    except MethodTimedOut:
+        limit = problem.time_limit or math.nan
+        return {"seconds": limit, "log_likelihood": math.nan, "stopped_unfinished": True}
     return {
         "seconds": usage.seconds,
         "process_seconds": usage.seconds,
@@ -59,13 +66,14 @@ def time_peer(problem: Problem) -> dict[str, float]:
     }
 
 
-def compare(path: Path, repeats: int) -> pd.DataFrame:
+def compare(path: Path, repeats: int, most_times: float | None) -> pd.DataFrame:
     problem = Problem(scistree_bench.read(path), ErrorModel(prior="hwe"))
     with tempfile.TemporaryDirectory() as scratch:
         matrix = Path(scratch, "input.txt")
         write_scistree(matrix, problem.evidence.wild_type_probabilities())
         rows = {name: time_ours(matrix, options, repeats) for name, options in SETTINGS.items()}
-    peer = rows["external/scistree2"] = time_peer(problem)
+    limit = most_times and most_times * rows["spr --kicks 0"]["seconds"]
+    peer = rows["external/scistree2"] = time_peer(replace(problem, time_limit=limit))
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method").reset_index()
     table.insert(0, "data", path.stem)
     return table.assign(
@@ -81,12 +89,13 @@ def main() -> None:
     parser.add_argument("-o", "--out", type=Path, required=True)
     parser.add_argument("--only", default="*", help="a pattern for the names of the data sets")
     parser.add_argument("--repeats", type=int, default=5, help="of our runs; the peer runs once")
+    parser.add_argument("--stop-at", type=float, help="end the peer at this multiple of our time")
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
     paths = arguments.data.glob(f"{arguments.only}.npz")
     tables = []
     for path in sorted(paths, key=lambda path: path.stat().st_size):
-        tables.append(compare(path, arguments.repeats).round(3))
+        tables.append(compare(path, arguments.repeats, arguments.stop_at).round(3))
         print(tables[-1].to_string(index=False), flush=True)
         pd.concat(tables).to_csv(arguments.out / "results.csv", index=False)
 

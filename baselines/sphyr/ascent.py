@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -10,8 +12,20 @@ from sklearn.cluster import KMeans
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
-from scistree_bench.baselines.sphyr.on_tree import gain_of
+from scistree_bench.baselines.sphyr.on_tree import count_losses, gain_of
 from scistree_bench.model.arrays import Floats, Genotypes, Ints
+
+# From the clustered weights, valid states and each column's cost of a loss, to other valid states.
+Step: TypeAlias = Callable[[Floats, Genotypes, Floats], list[Genotypes]]
+
+
+@dataclass(frozen=True)
+class Priors:
+    """A loss costs `loss_cost`, and a cell gains `size_weight` times the log of its cluster's
+    size. The paper has neither."""
+
+    loss_cost: float = 0.0
+    size_weight: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -21,7 +35,7 @@ class Clustered:
     states: Genotypes
     cluster_of_cell: Ints
     cluster_of_site: Ints
-    gain: float = 0.0
+    gain: float = -np.inf
 
     def expanded(self) -> Genotypes:
         return self.states.take(self.cluster_of_cell, axis=0).take(self.cluster_of_site, axis=1)
@@ -54,22 +68,33 @@ def shaken(weights: Floats, now: Clustered, rng: np.random.Generator) -> Cluster
     return Clustered(states, rows, columns)
 
 
-def ascend(
-    weights: Floats, now: Clustered, improve: Callable[[Floats, Genotypes], Genotypes]
-) -> Clustered:
-    """`improve` gets the clustered weights and valid states, and returns valid ones."""
+def ascend(weights: Floats, now: Clustered, improve: Step, priors: Priors) -> Clustered:
     while True:
         n_rows, n_columns = now.states.shape
         by_column = _summed(weights.T, now.cluster_of_site, n_columns).T
         blocks = _summed(by_column, now.cluster_of_cell, n_rows)
-        states = max(now.states, improve(blocks, now.states), key=lambda s: gain_of(blocks, s))
-        states, rows = _best_rows(by_column, states)
+        costs = priors.loss_cost * np.bincount(now.cluster_of_site, minlength=n_columns)
+        options = now.states, *improve(blocks, now.states, costs)
+        states = max(options, key=partial(gain_of, blocks, loss_costs=costs))
+        if priors.size_weight:
+            prior = _log_sizes(now.cluster_of_cell, n_rows, priors.size_weight)
+            rows = (by_column @ (states == 1).T + prior).argmax(axis=1)
+        else:
+            states, rows = _best_rows(by_column, states)
         by_row = _summed(weights, rows, n_rows)
-        columns_first, columns = _best_rows(by_row.T, states.T)
-        gain = gain_of(by_row, columns_first.T[:, columns])
+        transposed, columns = _best_rows(
+            by_row.T, states.T, priors.loss_cost * count_losses(states)
+        )
+        gain = gain_of(by_row, transposed.T[:, columns], priors.loss_cost)
+        gain += float(_log_sizes(rows, n_rows, priors.size_weight)[rows].sum())
         if gain <= now.gain:
             return now
-        now = Clustered(columns_first.T, rows, columns, gain)
+        now = Clustered(transposed.T, rows, columns, gain)
+
+
+def _log_sizes(cluster_of_cell: Ints, n_clusters: int, weight: float) -> Floats:
+    sizes = np.bincount(cluster_of_cell, minlength=n_clusters)
+    return np.where(sizes > 0, np.rint(weight * np.log(sizes.clip(min=1))), -np.inf)
 
 
 def _summed(weights: Floats, cluster_of_row: Ints, n_clusters: int) -> Floats:
@@ -89,10 +114,12 @@ def _reseeded(
     return states, chosen
 
 
-def _best_rows(weights: Floats, states: Genotypes) -> tuple[Genotypes, Ints]:
+def _best_rows(
+    weights: Floats, states: Genotypes, costs: Floats | float = 0
+) -> tuple[Genotypes, Ints]:
     """Each row of the weights takes its best row of the states. One that nobody takes becomes a
     copy for whoever fits worst, which costs nothing now and can be improved on next."""
-    gains = weights @ (states == 1).T
+    gains = weights @ (states == 1).T - costs
     chosen, states = gains.argmax(axis=1), states.copy()
     regret = np.maximum(weights, 0).sum(axis=1) - gains.max(axis=1)
     unused = np.setdiff1d(np.arange(len(states)), chosen)

@@ -9,7 +9,7 @@ from scistree_bench.baselines.sphyr.program import RestrictedProgram
 from scistree_bench.baselines.sphyr.reduction import Reduction
 from scistree_bench.baselines.sphyr.separation import separate
 from scistree_bench.baselines.sphyr.solver import Infeasible, OutOfTime, Solver
-from scistree_bench.engine.joining import neighbour_joining
+from scistree_bench.engine.dividing import start_tree
 from scistree_bench.engine.progress import Progress
 from scistree_bench.model.arrays import Floats, Genotypes
 from scistree_bench.model.evidence import Evidence
@@ -29,9 +29,9 @@ def decide(calls: Genotypes, losses: int, progress: Progress, warm_start: bool =
     reduction = Reduction(np.where(calls == 0, -1.0, calls > 0))
     weights, hint = np.sign(reduction.weights), None
     if warm_start and weights.size:
-        start = neighbour_joining(Evidence(weights[None]))
+        start = start_tree(Evidence(weights[None]))
         hint = best_states(
-            weights, search_with_loss(weights, start, losses, _KICKS, 0, progress), losses
+            weights, search_with_loss(weights, start, losses > 0, progress, _KICKS), losses
         )
         if gain_of(weights, hint) == np.count_nonzero(weights > 0):
             return Decision(FEASIBLE, reduction.restored(hint))

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scistree_bench.baselines.sphyr.ascent import Clustered, ascend, k_means_start, shaken
+from scistree_bench.baselines.sphyr.ascent import Clustered, Priors, ascend, k_means_start, shaken
 from scistree_bench.baselines.sphyr.completion import best_completion
 from scistree_bench.baselines.sphyr.on_tree import best_states, search_with_loss
 from scistree_bench.baselines.sphyr.separation import MOST_LOSSES, tree_of
 from scistree_bench.baselines.sphyr.solver import OutOfTime, Solver, solver_version
-from scistree_bench.engine.joining import neighbour_joining
+from scistree_bench.engine.dividing import start_tree
 from scistree_bench.engine.progress import Progress
 from scistree_bench.methods.contract import Estimate, Method, Problem
 from scistree_bench.model.arrays import Floats, Genotypes
@@ -30,7 +30,7 @@ class Sphyr(Method):
     losses: int = 1
     cell_clusters: int | None = None
     site_clusters: int | None = None
-    restarts: int = 20
+    restarts: int = 10
     kicks: int = 20
     solver_effort: float = 10.0
 
@@ -57,16 +57,23 @@ class Sphyr(Method):
             best, is_proven = max(finished, key=lambda pair: (pair[0].gain, pair[1]))
         states = best.expanded()
         details = {
-            "cell_clusters_used": shape[0],
-            "site_clusters_used": shape[1],
-            "optimal_for_clusters": is_proven,
+            "cell_clusters_used": len(np.unique(best.cluster_of_cell)),
+            "site_clusters_used": len(np.unique(best.cluster_of_site)),
+            "solver_finished": is_proven,
             "timed_out": progress.timed_out,
         }
         return Estimate(tree_of(states, self.losses), (states == 1).astype(np.int8), details)
 
+    def _priors(self, n_cells: int) -> Priors:
+        """A given number of cell clusters makes it the paper's problem, of likelihood alone.
+        Otherwise a loss pays for its choice among the branches."""
+        if self.cell_clusters:
+            return Priors()
+        return Priors(round(_WEIGHT_STEPS_PER_UNIT * math.log(2 * n_cells)), _WEIGHT_STEPS_PER_UNIT)
+
     def _shape(self, problem: Problem) -> tuple[int, int]:
         n_cells, n_sites = problem.data.n_cells, problem.data.n_sites
-        n_rows = min(n_cells, self.cell_clusters or max(10, math.ceil(2.25 * math.sqrt(n_cells))))
+        n_rows = min(n_cells, self.cell_clusters or max(10, math.ceil(3 * math.sqrt(n_cells))))
         usual = max(15, min(math.ceil(0.7 * n_sites), 4 * n_rows))
         return n_rows, min(n_sites, self.site_clusters or usual)
 
@@ -76,26 +83,33 @@ class Sphyr(Method):
         """The best few ascents with a tree search as their step. Every other one clusters the
         genotypes of a search on all cells, and the rest cluster the data."""
         rng, losses = np.random.default_rng(problem.seed), self.losses
+        priors = self._priors(len(weights))
 
-        def by_tree_search(blocks: Floats, states: Genotypes) -> Genotypes:
-            tree = search_with_loss(
-                blocks / _WEIGHT_STEPS_PER_UNIT, tree_of(states, losses), losses, 0, 0, progress
-            )
-            return best_states(blocks, tree, losses)
+        def by_tree_search(blocks: Floats, states: Genotypes, costs: Floats) -> list[Genotypes]:
+            """The search knows no costs, so it looks again with only the losses that pay."""
+            found, log_odds = [states], blocks / _WEIGHT_STEPS_PER_UNIT
+            for again in range(1 + bool(losses and costs.any())):
+                may_lose = found[-1].max(axis=0) > 1 if again else losses > 0
+                tree = search_with_loss(log_odds, tree_of(found[-1], losses), may_lose, progress)
+                found.append(best_states(blocks, tree, losses, costs))
+            return found
 
         log_odds = problem.evidence.log_odds[0]
-        tree = neighbour_joining(problem.evidence, threads=problem.threads, progress=progress)
-        tree = search_with_loss(log_odds, tree, losses, 0, 0, progress)
-        signals = 1.0 * (best_states(weights, tree, min(losses, 1)) == 1), np.tanh(log_odds / 2)
+        tree = start_tree(problem.evidence, threads=problem.threads, progress=progress)
+        tree = search_with_loss(log_odds, tree, losses > 0, progress)
+        first = best_states(weights, tree, min(losses, 1), priors.loss_cost)
+        signals = 1.0 * (first == 1), np.tanh(log_odds / 2)
         found: dict[float, Clustered] = {}
         for restart in range(self.restarts):
             if found and progress.must_stop():
                 break
             progress.report(f"restart {restart + 1} of {self.restarts}")
-            end = ascend(weights, k_means_start(signals[restart % 2], shape, rng), by_tree_search)
+            end = ascend(
+                weights, k_means_start(signals[restart % 2], shape, rng), by_tree_search, priors
+            )
             for _ in range(self.kicks):
                 if not progress.must_stop():
-                    other = ascend(weights, shaken(weights, end, rng), by_tree_search)
+                    other = ascend(weights, shaken(weights, end, rng), by_tree_search, priors)
                     end = max(other, end, key=lambda each: each.gain)
             found = dict(sorted(({end.gain: end} | found).items())[-_RESTARTS_TO_SOLVE:])
         return list(found.values())[::-1]
@@ -104,16 +118,16 @@ class Sphyr(Method):
         """The ascent with Algorithm 6 as its step, and whether that always ran to its end."""
         is_proven = True
 
-        def by_solver(blocks: Floats, states: Genotypes) -> Genotypes:
+        def by_solver(blocks: Floats, states: Genotypes, costs: Floats) -> list[Genotypes]:
             nonlocal is_proven
             try:
-                return best_completion(blocks, self.losses, states, solver)
+                best = best_completion(blocks, self.losses, states, solver)
             except OutOfTime:
                 is_proven = False
-                return states
+                return []
+            return [best_states(blocks, tree_of(best, self.losses).resolved(), self.losses, costs)]
 
-        return ascend(weights, start, by_solver), is_proven
+        return ascend(weights, start, by_solver, self._priors(len(weights))), is_proven
 
     def memory_needed(self, problem: Problem) -> float:
-        data = problem.data
-        return data.n_cells * max(120 * data.n_sites, 12 * data.n_cells)
+        return 120 * problem.data.n_cells * problem.data.n_sites

@@ -4,21 +4,23 @@ import numpy as np
 
 from scistree_bench.engine.progress import Progress
 from scistree_bench.engine.search import search
-from scistree_bench.model.arrays import Floats, Genotypes
+from scistree_bench.model.arrays import Flags, Floats, Genotypes
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.tree import Tree
 
 
 def search_with_loss(
-    weights: Floats, start: Tree, losses: int, kicks: int, seed: int, progress: Progress
+    weights: Floats, start: Tree, may_lose: Flags | bool, progress: Progress, kicks: int = 0
 ) -> Tree:
     """One loss is a ternary genotype's second mutation that takes the first one's odds back.
-    The search allows no more than that."""
-    planes = np.stack([weights, -weights][: 1 + (losses > 0)])
-    return search(Evidence(planes), start, kicks=kicks, seed=seed, progress=progress).tree
+    The search allows no more than that, at the sites that `may_lose`."""
+    planes = np.stack([weights, -weights * may_lose][: 1 + bool(np.any(may_lose))])
+    return search(Evidence(planes), start, kicks=kicks, progress=progress).tree
 
 
-def best_states(weights: Floats, tree: Tree, losses: int) -> Genotypes:
+def best_states(
+    weights: Floats, tree: Tree, losses: int, loss_costs: Floats | float = 0
+) -> Genotypes:
     """Cells x sites on a binary tree, in O(cells x sites x losses^2). Ties go to fewer events."""
     n_cells, n_sites = weights.shape
     sites = np.arange(n_sites)
@@ -34,8 +36,9 @@ def best_states(weights: Floats, tree: Tree, losses: int) -> Genotypes:
             for budget in range(1, losses + 1):
                 splits = saved[first, : budget + 1] + saved[second, budget::-1]
                 saved[node, budget], to_first[node, budget] = splits.max(0), splits.argmax(0)
-        whole = (-sums[node] >= saved[node, 1:]) & (sums[node] < 0)
-        saved[node, 1:] = np.where(whole, -sums[node], saved[node, 1:])
+        by_one_loss = -sums[node] - loss_costs
+        whole = (by_one_loss >= saved[node, 1:]) & (by_one_loss > 0)
+        saved[node, 1:] = np.where(whole, by_one_loss, saved[node, 1:])
         to_first[node, 1:][whole] = -1
 
     totals = sums + saved[:, losses]
@@ -54,5 +57,10 @@ def best_states(weights: Floats, tree: Tree, losses: int) -> Genotypes:
     return states[:n_cells]
 
 
-def gain_of(weights: Floats, states: Genotypes) -> float:
-    return float(weights[states == 1].sum())
+def gain_of(weights: Floats, states: Genotypes, loss_costs: Floats | float = 0) -> float:
+    return float(weights[states == 1].sum() - (loss_costs * count_losses(states)).sum())
+
+
+def count_losses(states: Genotypes) -> Floats:
+    """For each site, where its losses are numbered without gaps."""
+    return np.asarray(states.max(axis=0, initial=1) - 1.0)

@@ -8,5 +8,4 @@ errors:
   fn: 0.2
 sweep:
   method: sphyr,spr,external/scite
-  method.losses: 0,1
   data: sphyr_folder

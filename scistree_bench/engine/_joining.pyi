@@ -1,4 +1,4 @@
-from scistree_bench.model.arrays import Floats, Ints, Nodes
+from scistree_bench.model.arrays import Floats, Genotypes, Ints, Nodes
 
 class NeighbourJoiner:
     n_active: int
@@ -7,5 +7,10 @@ class NeighbourJoiner:
     def parents(self) -> Nodes: ...
 
 def fill_signals(
-    signals: Floats, log_odds: Floats, first_site: int, table: Floats, steps_per_unit: float
+    start: int,
+    stop: int,
+    signals: Genotypes,
+    log_odds: Floats,
+    table: Genotypes,
+    steps_per_unit: float,
 ) -> None: ...

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.stdint cimport INT32_MAX, int32_t, int64_t
+from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
 
 
 cdef class NeighbourJoiner:
@@ -112,21 +112,22 @@ cdef class NeighbourJoiner:
 
 
 def fill_signals(
-    float[:, ::1] signals,
+    int start,
+    int stop,
+    int8_t[:, ::1] signals,
     const double[:, :, ::1] log_odds,
-    Py_ssize_t first_site,
-    const float[::1] table,
+    const int8_t[::1] table,
     double steps_per_unit,
 ):
-    """Look up each entry's log odds of being mutant in a table that is centred on 0."""
-    cdef Py_ssize_t cell, column
+    """For some cells, look up the log odds of being mutant in a table that is centred on 0."""
+    cdef Py_ssize_t cell, site
     cdef double value, centre = table.shape[0] // 2
     cdef bint ternary = log_odds.shape[0] == 2
     with nogil:
-        for cell in range(log_odds.shape[1]):
-            for column in range(signals.shape[1]):
-                value = log_odds[0, cell, first_site + column]
+        for cell in range(start, stop):
+            for site in range(signals.shape[1]):
+                value = log_odds[0, cell, site]
                 if ternary:
-                    value += max(log_odds[1, cell, first_site + column], 0.0)
+                    value += max(log_odds[1, cell, site], 0.0)
                 value = min(max(value * steps_per_unit, -centre), centre)
-                signals[cell, column] = table[<Py_ssize_t>(value + centre + 0.5)]
+                signals[cell, site] = table[<Py_ssize_t>(value + centre + 0.5)]

@@ -22,13 +22,23 @@ cdef extern from "rows.h" nogil:
         int64_t score_above
         int64_t bound_outside
 
+    ctypedef struct Blocks:
+        int32_t *offsets
+        int32_t n_blocks
+        int64_t score
+        int64_t bound
+
     ctypedef struct RowKernels:
         int lanes
         int (*join)(NodeRows, NodeRows, NodeRows, int32_t *, int, int, Py_ssize_t) noexcept nogil
         int64_t (*total)(NodeRows, Py_ssize_t) noexcept nogil
         void (*step_down)(int32_t *, const int32_t *, NodeRows, NodeRows, Py_ssize_t) noexcept nogil
+        void (*sift)(
+            Blocks *, Blocks *, NodeRows, const int32_t *, NodeRows, const int32_t *, Py_ssize_t
+        ) noexcept nogil
         Ascent (*ascend)(
-            int32_t *, int, const int32_t *, NodeRows, NodeRows, NodeRows, Branch *, Py_ssize_t
+            const Blocks *, int32_t *, int, const int32_t *, NodeRows, NodeRows, NodeRows, Branch *,
+            Py_ssize_t,
         ) noexcept nogil
         void (*descend)(
             const Branch *, NodeRows, NodeRows, NodeRows, Branch *, Branch *, Py_ssize_t

@@ -1,4 +1,4 @@
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t
 
 from scistree_bench.engine._rows cimport NodeRows, RowKernels
 
@@ -6,12 +6,13 @@ from scistree_bench.engine._rows cimport NodeRows, RowKernels
 cdef class ScoredTree:
     cdef readonly int n_cells, n_nodes, n_sites, n_planes, root, height
     cdef readonly int64_t score
+    cdef readonly double mean_depth
+    cdef readonly int32_t[::1] size
     cdef Py_ssize_t width
     cdef const RowKernels *kernels
     cdef const int32_t[::1] sites
     cdef int32_t[:, ::1] sums, bests, children
-    cdef int32_t[::1] parent, depth, preorder, all_blocks, changed_blocks
-    cdef uint8_t[::1] on_path
+    cdef int32_t[::1] parent, depth, preorder, all_blocks
     cdef int first_own_best
 
     cdef inline NodeRows rows(self, int node) noexcept nogil:
@@ -27,8 +28,5 @@ cdef class ScoredTree:
         cdef int above = self.parent[node]
         return self.children[above, 0] + self.children[above, 1] - node
 
-    cdef int _join(self, int node, int32_t *blocks, int n_blocks, bint drop) noexcept nogil
-    cdef void _replace(self, int old, int new) noexcept nogil
-    cdef bint _can_move(self, int node, int target) noexcept nogil
-    cdef int _move(self, int node, int target) noexcept nogil
-    cdef void _mark_path(self, int node, int top, uint8_t[::1] marks) noexcept nogil
+    cdef int _lowest_with_best(self, int node, Py_ssize_t column) noexcept nogil
+    cdef int join(self, int node, int32_t *blocks, int n_blocks, bint drop) noexcept nogil

@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.math cimport copysign, fabs
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t
 
 from scistree_bench.engine._rows cimport ROW_ALIGNMENT, NodeRows, find_row_kernels
 
@@ -19,6 +19,19 @@ def aligned_rows(Py_ssize_t n_rows, Py_ssize_t length):
     buffer = np.zeros(n_rows * length + ROW_ALIGNMENT, dtype=np.int32)
     start = -buffer.ctypes.data // 4 % ROW_ALIGNMENT
     return buffer[start:start + n_rows * length].reshape(n_rows, length)
+
+
+def add_sizes(int start, int stop, const double[:, :, ::1] log_odds, double cap, double[::1] sums):
+    """Add to each of these sites' sums its capped absolute log odds."""
+    cdef Py_ssize_t plane, cell, site
+    cdef const double *row
+    cdef double *totals = &sums[0]
+    with nogil:
+        for plane in range(log_odds.shape[0]):
+            for cell in range(log_odds.shape[1]):
+                row = &log_odds[plane, cell, 0]
+                for site in range(start, stop):
+                    totals[site] += min(fabs(row[site]), cap)
 
 
 cdef class ScoredTree:
@@ -38,15 +51,13 @@ cdef class ScoredTree:
         self.sums = aligned_rows(self.n_nodes, n_planes * self.width)
         self.bests = aligned_rows(self.n_nodes - self.first_own_best, n_planes * self.width)
         self.children = np.full((self.n_nodes, 2), -1, dtype=np.int32)
-        self.parent, self.depth, self.preorder = np.zeros((3, self.n_nodes), dtype=np.int32)
-        self.on_path = np.zeros(self.n_nodes, dtype=np.uint8)
+        self.parent, self.depth, self.size, self.preorder = np.zeros((4, self.n_nodes), np.int32)
 
     def select_sites(self, const int32_t[::1] sites):
         """Column k will hold `sites[k]`. There may be fewer than at first, but not more."""
         self.sites, self.n_sites = sites, sites.shape[0]
         self.width = max(1, (self.n_sites + ROW_ALIGNMENT - 1) // ROW_ALIGNMENT) * ROW_ALIGNMENT
         self.all_blocks = np.arange(0, self.width, self.kernels.lanes, dtype=np.int32)
-        self.changed_blocks = self.all_blocks.copy()
 
     def parents(self):
         return np.array(self.parent)
@@ -64,11 +75,11 @@ cdef class ScoredTree:
         self.traverse()
 
     def traverse(self):
-        """Bring depths and height up to date, and return the nodes in preorder."""
+        """Bring depths, sizes and height up to date, and return the nodes in preorder."""
         cdef int32_t[::1] stack = np.empty(self.n_nodes, dtype=np.int32)
         cdef int n_waiting = 1, index, node
         stack[0] = self.root
-        self.height = 0
+        self.height, self.mean_depth = 0, 0
         with nogil:
             for index in range(self.n_nodes):
                 n_waiting -= 1
@@ -80,6 +91,15 @@ cdef class ScoredTree:
                     stack[n_waiting] = self.children[node, 1]
                     stack[n_waiting + 1] = self.children[node, 0]
                     n_waiting += 2
+            for index in range(self.n_nodes - 1, -1, -1):
+                node = self.preorder[index]
+                if node < self.n_cells:
+                    self.size[node] = 1
+                    self.mean_depth += self.depth[node]
+                else:
+                    self.size[node] = self.size[self.children[node, 0]]
+                    self.size[node] += self.size[self.children[node, 1]]
+        self.mean_depth /= self.n_cells
         return np.array(self.preorder)
 
     def load_cells(
@@ -98,8 +118,7 @@ cdef class ScoredTree:
                     row = leaf.sum + plane * width
                     for column in range(n_sites):
                         value = log_odds[plane, cell, sites[column]]
-                        if fabs(value) > cap:
-                            value = copysign(cap, value)
+                        value = min(max(value, -cap), cap)
                         row[column] = <int32_t>(value * scale + copysign(0.5, value))
                     for column in range(n_sites, width):
                         row[column] = 0
@@ -116,55 +135,34 @@ cdef class ScoredTree:
             for index in range(self.n_nodes - 1, -1, -1):
                 node = self.preorder[index]
                 if node >= self.n_cells:
-                    self._join(node, &self.all_blocks[start // lanes], n_blocks, False)
+                    self.join(node, &self.all_blocks[start // lanes], n_blocks, False)
 
     def rescore(self):
         self.score = self.kernels.total(self.rows(self.root), self.width)
 
     def best_nodes(self):
-        """For each column, a node whose subtree's best placement is the best of all."""
-        cdef int32_t[::1] found = np.empty(self.n_sites, dtype=np.int32)
-        cdef int column, node, side
-        cdef int32_t best
+        """Planes x columns: the nodes of a best placement."""
+        cdef int32_t[:, ::1] found = np.empty((self.n_planes, self.n_sites), dtype=np.int32)
+        cdef int column, node, plane
         with nogil:
             for column in range(self.n_sites):
                 node = self.root
-                best = self.rows(node).best[column]
-                side = 0
-                while node >= self.n_cells and side < 2:
-                    if self.rows(self.children[node, side]).best[column] == best:
-                        node, side = self.children[node, side], 0
-                    else:
-                        side += 1
-                found[column] = node
+                for plane in range(self.n_planes):
+                    node = self._lowest_with_best(node, plane * self.width + column)
+                    found[plane, column] = node
         return np.asarray(found)
 
-    def try_moves(
-        self, const int32_t[::1] nodes, const int32_t[::1] targets, uint8_t[::1] revisit
-    ):
-        """Regraft each node above its target, and undo the moves that do not raise the score.
+    cdef int _lowest_with_best(self, int node, Py_ssize_t column) noexcept nogil:
+        cdef int32_t best = self.rows(node).best[column]
+        cdef int side = 0
+        while node >= self.n_cells and side < 2:
+            if self.rows(self.children[node, side]).best[column] == best:
+                node, side = self.children[node, side], 0
+            else:
+                side += 1
+        return node
 
-        Flags in `revisit` the nodes whose best move may have changed. Returns the number kept.
-        """
-        cdef int index, node, former_sibling, top, n_kept = 0
-        cdef int64_t score_before
-        with nogil:
-            for index in range(nodes.shape[0]):
-                node = nodes[index]
-                revisit[node] = True
-                if not self._can_move(node, targets[index]):
-                    continue
-                score_before, former_sibling = self.score, self.sibling(node)
-                top = self._move(node, targets[index])
-                if self.score > score_before:
-                    n_kept += 1
-                    self._mark_path(former_sibling, top, revisit)
-                    self._mark_path(targets[index], top, revisit)
-                else:
-                    self._move(node, former_sibling)
-        return n_kept
-
-    cdef int _join(self, int node, int32_t *blocks, int n_blocks, bint drop) noexcept nogil:
+    cdef int join(self, int node, int32_t *blocks, int n_blocks, bint drop) noexcept nogil:
         return self.kernels.join(
             self.rows(node),
             self.rows(self.children[node, 0]),
@@ -174,60 +172,3 @@ cdef class ScoredTree:
             drop,
             self.width,
         )
-
-    cdef void _replace(self, int old, int new) noexcept nogil:
-        cdef int above = self.parent[old]
-        self.parent[new] = above
-        if above < 0:
-            self.root = new
-        else:
-            self.children[above, 0 if self.children[above, 0] == old else 1] = new
-
-    cdef bint _can_move(self, int node, int target) noexcept nogil:
-        """Earlier moves may have made a proposal idle, or put its target inside the subtree."""
-        if node == self.root or target == self.parent[node] or target == self.sibling(node):
-            return False
-        while target >= 0 and target != node:
-            target = self.parent[target]
-        return target < 0
-
-    cdef int _move(self, int node, int target) noexcept nogil:
-        """Regraft, refresh the rows, and return the lowest node above both ends of the move."""
-        cdef int joint = self.parent[node], left_behind = self.sibling(node), top, above
-        cdef int n_blocks = self.all_blocks.shape[0]
-        self._replace(joint, left_behind)
-        self._replace(target, joint)
-        self.children[joint, 0], self.children[joint, 1] = target, node
-        self.parent[target] = joint
-
-        above = joint
-        while above >= 0:
-            self.on_path[above] = True
-            above = self.parent[above]
-        top = left_behind
-        while not self.on_path[top]:
-            if top != left_behind:
-                self._join(top, &self.all_blocks[0], n_blocks, False)
-            top = self.parent[top]
-
-        # Above `top` no sum changes, so a block is done once its best placements stay the same.
-        cdef bint past_top = False
-        self.changed_blocks[:] = self.all_blocks
-        above = joint
-        while above >= 0:
-            self.on_path[above] = False
-            n_blocks = self._join(above, &self.changed_blocks[0], n_blocks, past_top)
-            past_top = past_top or above == top
-            above = self.parent[above]
-        self.score = self.kernels.total(self.rows(self.root), self.width)
-        return top
-
-    cdef void _mark_path(self, int node, int top, uint8_t[::1] marks) noexcept nogil:
-        while True:
-            marks[node] = True
-            if node >= self.n_cells:
-                marks[self.children[node, 0]] = True
-                marks[self.children[node, 1]] = True
-            if node == top:
-                return
-            node = self.parent[node]

@@ -5,13 +5,16 @@ import numpy as np
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from libc.stdint cimport int32_t, int64_t
 
-from scistree_bench.engine._rows cimport NO_NODE, Ascent, Branch, NodeRows
+from scistree_bench.engine._rows cimport NO_NODE, Ascent, Blocks, Branch, NodeRows
 from scistree_bench.engine._scored_tree cimport ScoredTree
 
 from scistree_bench.engine._scored_tree import aligned_rows
 
 # Sites visited before `propose` returns to Python, where Ctrl-C and the time limit are seen.
 cdef int64_t WORK_PER_CALL = 100_000_000
+# A subtree's region is that of an ancestor this many steps up, or fewer if it has over this
+# share of the cells.
+cdef int LEAST_STEPS = 3, MOST_STEPS = 24, REGIONS_PER_TREE = 8
 
 
 cdef class Scout:
@@ -19,13 +22,13 @@ cdef class Scout:
 
     cdef readonly int64_t moves_evaluated
     cdef ScoredTree tree
-    cdef bint bounded, nni_only
+    cdef bint bounded, nni_only, far
     cdef int capacity, n_cached
     cdef int64_t work, best_score
     cdef int best_target
     # outside[d] belongs to path[d], the node at depth d; neighbours in preorder share most of it.
     cdef int32_t[::1] path
-    cdef int32_t[:, ::1] outside, inside, carries, offsets
+    cdef int32_t[:, ::1] outside, inside, carries, offsets, sifted
     cdef Branch *stack
     cdef bint recording
     cdef int64_t[:, ::1] record
@@ -33,12 +36,14 @@ cdef class Scout:
     def __init__(self, ScoredTree tree, bint bounded, bint nni_only):
         self.tree, self.bounded, self.nni_only = tree, bounded, nni_only
         self.inside = aligned_rows(1, tree.sums.shape[1])
+        self.sifted = np.empty((2, tree.sums.shape[1] // tree.kernels.lanes), dtype=np.int32)
 
     def __dealloc__(self):
         PyMem_Free(self.stack)
 
-    def reset(self):
-        self.n_cached = 0
+    def reset(self, bint far=True):
+        """Unless `far`, a subtree stays within its region."""
+        self.n_cached, self.far = 0, far
         if self.tree.height + 3 > self.capacity:
             self._reserve(2 * self.tree.height + 3)
 
@@ -84,41 +89,83 @@ cdef class Scout:
         return np.asarray(self.record)
 
     cdef void _find_best_place(self, int node) noexcept nogil:
-        """Climb from the subtree to the root, searching what hangs off the path on the way."""
-        cdef int below = node, ancestor = self.tree.parent[node]
-        cdef NodeRows moving = self.tree.rows(node)
-        cdef Ascent ascent
-        cdef bint is_first
+        """Climb from the subtree to the root, searching what hangs off the path on the way.
+
+        Within the subtree's region, most sites cannot matter and are left out.
+        """
         self.best_score, self.best_target = self.tree.score, -1
-        if ancestor >= 0:
-            self._cache_outside(ancestor)
-        while ancestor >= 0:
-            is_first = below == node
-            self.stack[0].node = self.tree.sibling(below)
-            ascent = self.tree.kernels.ascend(
-                &self.inside[0, 0],
-                is_first,
-                &self.outside[self.tree.depth[ancestor], 0],
-                moving,
-                self.tree.rows(ancestor),
-                self.tree.rows(self.stack[0].node),
-                self.stack,
+        if node == self.tree.root:
+            return
+        cdef int below = node, top = self._region_of(node)
+        cdef Blocks every = Blocks(&self.tree.all_blocks[0], self.tree.all_blocks.shape[0], 0, 0)
+        cdef Blocks blocks = every, idle = Blocks(&self.sifted[1, 0], 0, 0, 0)
+        self._cache_outside(self.tree.parent[node])
+        if self.tree.n_planes == 1:
+            blocks.offsets = &self.sifted[0, 0]
+            self.tree.kernels.sift(
+                &blocks,
+                &idle,
+                self.tree.rows(node),
+                &self.outside[self.tree.depth[node] - 1, 0],
+                self.tree.rows(top),
+                &self.outside[self.tree.depth[top], 0],
                 self.tree.width,
             )
             self.work += self.tree.width
+        if not (self._climb(node, node, top, &blocks) and self.far) or top == self.tree.root:
+            return
+        while below != top:
+            self._ascend(node, below, &idle)
+            below = self.tree.parent[below]
+        self._climb(node, top, self.tree.root, &every)
+
+    cdef int _region_of(self, int node) noexcept nogil:
+        cdef int step, above
+        for step in range(LEAST_STEPS if self.nni_only else MOST_STEPS):
+            above = self.tree.parent[node]
+            if above < 0 or (
+                step >= LEAST_STEPS and REGIONS_PER_TREE * self.tree.size[above] > self.tree.n_cells
+            ):
+                break
+            node = above
+        return node
+
+    cdef bint _climb(self, int node, int below, int top, const Blocks *blocks) noexcept nogil:
+        """From `below` up to `top`. Returns whether a better place may lie beyond."""
+        cdef int ancestor
+        cdef Ascent ascent
+        while below != top:
+            ancestor, ascent = self.tree.parent[below], self._ascend(node, below, blocks)
             if self.recording:
                 self.record[2, ancestor] = ascent.bound_outside
             # At the first step both places are the one that the subtree has now.
-            if not is_first:
+            if below != node:
                 self._consider(self.stack[0].node, self.stack[0].score)
                 if self.nni_only:
-                    return
+                    return False
                 self._consider(ancestor, ascent.score_above)
             if not self.nni_only:
-                self._search_below(moving)
+                self._search_below(self.tree.rows(node))
             if self.bounded and ascent.bound_outside <= self.best_score:
-                return
-            below, ancestor = ancestor, self.tree.parent[ancestor]
+                return False
+            below = ancestor
+        return True
+
+    cdef inline Ascent _ascend(self, int node, int below, const Blocks *blocks) noexcept nogil:
+        cdef int ancestor = self.tree.parent[below]
+        self.stack[0].node = self.tree.sibling(below)
+        self.work += (blocks.n_blocks + 8) * self.tree.kernels.lanes
+        return self.tree.kernels.ascend(
+            blocks,
+            &self.inside[0, 0],
+            below == node,
+            &self.outside[self.tree.depth[ancestor], 0],
+            self.tree.rows(node),
+            self.tree.rows(ancestor),
+            self.tree.rows(self.stack[0].node),
+            self.stack,
+            self.tree.width,
+        )
 
     cdef void _search_below(self, NodeRows moving) noexcept nogil:
         """Depth first from `stack[0]`, the more promising child first.

@@ -1,21 +1,30 @@
 """Hill climbing by NNI or SPR moves, to a proven local optimum."""
 
+import math
 import os
 
 import numpy as np
+from numpy.typing import NDArray
 
+from scistree_bench.engine._mover import Mover
 from scistree_bench.engine._scored_tree import SITES_PER_BLOCK, ScoredTree, supports
 from scistree_bench.engine._scout import Scout
+from scistree_bench.engine.balancing import balanced
 from scistree_bench.engine.fixed_point import choose_fixed_point
+from scistree_bench.engine.placement import best_branches
 from scistree_bench.engine.progress import Progress
 from scistree_bench.engine.workers import Workers, spans_of
 from scistree_bench.model.arrays import Flags, Ints, Nodes
 from scistree_bench.model.errors import check_choice
 from scistree_bench.model.evidence import Evidence
+from scistree_bench.model.tree import Tree
 
-_SPANS_PER_THREAD = 16
-_LEAST_ENTRIES_PER_SPAN = 1 << 14
+_LEAST_ENTRIES_PER_SPAN = 1 << 17
+_LEAST_SITES_PER_SLICE = 768
 _ENTRIES_PER_BATCH_OF_MOVES = 1 << 27
+# A coalescent tree's mean depth is about 1.4 log2(cells).
+_USUAL_DEPTH, _SLACK_IN_DEPTH = 2.5, 1.3
+_LEAST_CELLS_TO_BALANCE = 513
 
 
 def instruction_sets() -> list[str]:
@@ -30,8 +39,8 @@ def instruction_set() -> str:
 
 
 class Climber:
-    """Works in rounds: all threads look for moves in the same unchanging tree, then one thread
-    tries them in order of gain. So the number of threads cannot change the outcome."""
+    """Works in rounds: all threads look for moves in the same unchanging tree, then they are
+    tried one by one in order of gain. So the number of threads cannot change the outcome."""
 
     def __init__(
         self,
@@ -42,7 +51,7 @@ class Climber:
         bound: bool = True,
         nni_only: bool = False,
     ) -> None:
-        self.evidence, self.fixed_point = evidence, choose_fixed_point(evidence.log_odds)
+        self.evidence, self.fixed_point = evidence, choose_fixed_point(evidence.log_odds, workers)
         self.workers, self.progress = workers, progress
         self.tree = ScoredTree(
             evidence.n_cells, evidence.n_sites, len(evidence.log_odds), instruction_set()
@@ -51,6 +60,7 @@ class Climber:
         self.moves_applied = 0
         self.stage = "search"
         self._site_order = np.arange(evidence.n_sites, dtype=np.int32)
+        self._deepest_allowed = _USUAL_DEPTH * math.log2(evidence.n_cells)
 
     @property
     def moves_evaluated(self) -> int:
@@ -72,25 +82,40 @@ class Climber:
             ),
             self.workers.split(tree.n_cells, tree.n_sites),
         )
-        self.workers.run(
-            lambda _, start, stop: tree.join_sites(start, stop),
-            self.workers.split(tree.n_sites, tree.n_cells, multiple=SITES_PER_BLOCK),
-        )
-        tree.rescore()
+        self._join()
 
-    def sort_sites(self) -> None:
-        """From the next `load` on, keep together the sites that lie together on the present tree,
-        so that whole blocks of them settle at once. All sites must be loaded."""
+    def sort_sites(self, start: Tree | None = None) -> None:
+        """From the next `load` on, keep together the sites that lie together on this tree or the
+        present one, so that whole blocks of them settle at once. All sites must be loaded."""
+        if start:
+            self.tree.set_topology(start.parent)
+            nodes = best_branches(self.evidence, start, self.workers.threads)[0][
+                0, self._site_order
+            ]
+        else:
+            nodes = self.tree.best_nodes()[0]
         position = np.argsort(self.tree.traverse())
-        order = np.argsort(position[self.tree.best_nodes()], kind="stable")
-        self._site_order = self._site_order[order]
+        self._site_order = self._site_order[np.argsort(position[nodes], kind="stable")]
 
-    def improve(self, candidates: Flags | None = None) -> Flags:
+    def shorten_ladders(self) -> None:
+        """Cells that no site tells apart pile up in ladders, and every cost grows with depth.
+        If the tree has grown deep, balance its lopsided stretches that carry no mutation."""
+        preorder, n_cells = self.tree.traverse(), self.tree.n_cells
+        if n_cells < _LEAST_CELLS_TO_BALANCE or self.tree.mean_depth <= self._deepest_allowed:
+            return
+        tree = self.tree
+        tree.set_topology(
+            balanced(tree.parents(), preorder, np.asarray(tree.size), tree.best_nodes())
+        )
+        self._join()
+        self._deepest_allowed = max(self._deepest_allowed, _SLACK_IN_DEPTH * self.tree.mean_depth)
+
+    def improve(self, candidates: Flags | None = None, far: bool = True) -> Flags:
         """One round, for these nodes or for all. Returns the nodes that deserve another look;
-        none after a round for all nodes proves a local optimum."""
+        none after a `far` round for all nodes proves a local optimum."""
         preorder = self.tree.traverse()
         nodes = preorder if candidates is None else preorder[candidates[preorder]]
-        targets, gains = self._propose(nodes)
+        targets, gains = self._propose(nodes, far)
         order = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]
         nodes, targets = nodes[order], targets[order]
 
@@ -98,12 +123,32 @@ class Climber:
         entries_per_move = (self.tree.height + 1) * self.tree.n_sites
         for span in spans_of(len(nodes), 1 + _ENTRIES_PER_BATCH_OF_MOVES // entries_per_move):
             batch = slice(span.start, span.stop)
-            self.moves_applied += self.tree.try_moves(nodes[batch], targets[batch], revisit)
+            self.moves_applied += self.try_moves(nodes[batch], targets[batch], revisit)
             if self.progress.must_stop():
                 break
         return revisit.view(np.bool_)
 
-    def _propose(self, nodes: Nodes) -> tuple[Nodes, Ints]:
+    def try_moves(self, nodes: Nodes, targets: Nodes, revisit: NDArray[np.uint8]) -> int:
+        """Returns how many raised the score and were kept."""
+        n_slices = min(self.workers.threads, 1 + self.tree.n_sites // _LEAST_SITES_PER_SLICE)
+        mover = Mover(self.tree, n_slices)
+        self.workers.run(
+            lambda _, role, __: (
+                mover.help(role) if role else mover.try_moves(nodes, targets, revisit)
+            ),
+            spans_of(n_slices, 1),
+        )
+        return mover.n_kept
+
+    def _join(self) -> None:
+        tree = self.tree
+        self.workers.run(
+            lambda _, start, stop: tree.join_sites(start, stop),
+            self.workers.split(tree.n_sites, tree.n_cells, multiple=16 * SITES_PER_BLOCK),
+        )
+        tree.rescore()
+
+    def _propose(self, nodes: Nodes, far: bool) -> tuple[Nodes, Ints]:
         targets = np.full(len(nodes), -1, dtype=np.int32)
         gains = np.zeros(len(nodes), dtype=np.int64)
 
@@ -117,8 +162,7 @@ class Climber:
                 start += self.scouts[thread].propose(nodes[part], targets[part], gains[part])
 
         for scout in self.scouts:
-            scout.reset()
-        n_spans = 1 if self.workers.threads == 1 else _SPANS_PER_THREAD * self.workers.threads
-        step = 1 + max(len(nodes) // n_spans, _LEAST_ENTRIES_PER_SPAN // self.tree.n_sites)
-        self.workers.run(scout_span, spans_of(len(nodes), step))
+            scout.reset(far)
+        least = 1 + _LEAST_ENTRIES_PER_SPAN // self.tree.n_sites
+        self.workers.run(scout_span, self.workers.shrinking_spans(len(nodes), least))
         return targets, gains

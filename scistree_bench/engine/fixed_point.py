@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scistree_bench.model.arrays import Floats, row_slices
+from scistree_bench.engine._scored_tree import add_sizes
+from scistree_bench.engine.workers import Workers
+from scistree_bench.model.arrays import Floats
 
 # The kernels add up to three sums, and one of them to NO_NODE, without leaving 32 bits.
 LARGEST_SUM = 2**29
@@ -22,17 +24,15 @@ class FixedPoint:
     cap: float
 
 
-def choose_fixed_point(log_odds: Floats) -> FixedPoint:
+def choose_fixed_point(log_odds: Floats, workers: Workers) -> FixedPoint:
     """The finest scale at which no sum over cells and planes can pass LARGEST_SUM.
 
     Entries are capped only when a few very deep ones would coarsen all the others.
     """
-    n_planes, n_cells, n_sites = log_odds.shape
+    n_planes, n_cells, _ = log_odds.shape
     cap = float(2**19)
     while True:
-        column_sums = np.zeros(n_sites)
-        for cells in row_slices(n_cells, n_sites):
-            column_sums += np.minimum(np.abs(log_odds[:, cells]), cap).sum(axis=(0, 1))
+        column_sums = _column_sums(log_odds, cap, workers)
         # Rounding adds at most 1 to an entry. The ceiling hides differences in the last bit.
         room = LARGEST_SUM - 2 * n_planes * n_cells
         largest = math.ceil(column_sums.max() + 0.5)
@@ -40,3 +40,12 @@ def choose_fixed_point(log_odds: Floats) -> FixedPoint:
         if scale >= _COARSEST_UNCAPPED_SCALE or cap <= _LOWEST_CAP:
             return FixedPoint(scale, cap)
         cap = max(_LOWEST_CAP, min(cap, 2.0**13) / 4)
+
+
+def _column_sums(log_odds: Floats, cap: float, workers: Workers) -> Floats:
+    sums = np.zeros(log_odds.shape[2])
+    workers.run(
+        lambda _, start, stop: add_sizes(start, stop, log_odds, cap, sums),
+        workers.split(len(sums), log_odds.shape[1], multiple=256),
+    )
+    return sums

@@ -7,7 +7,7 @@ import numpy as np
 
 from scistree_bench.engine._placement import place_sites
 from scistree_bench.engine.workers import Workers
-from scistree_bench.model.arrays import Floats, Genotypes, Nodes
+from scistree_bench.model.arrays import Floats, Genotypes, Nodes, row_slices
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.placement import Placement
 from scistree_bench.model.tree import Tree
@@ -48,7 +48,7 @@ def best_branches(
             lambda _, start, stop: place_sites(
                 start, stop, log_odds, parent, n_hidden, nodes, gains
             ),
-            workers.split(evidence.n_sites, evidence.n_cells, multiple=128),
+            workers.split(evidence.n_sites, evidence.n_cells, multiple=256),
         )
     nodes[nodes >= tree.n_cells] -= n_hidden
     return nodes, gains
@@ -57,5 +57,8 @@ def best_branches(
 def place_genotypes(genotypes: Genotypes, tree: Tree) -> Placement:
     """The placement that disagrees least with the genotypes; exact if they fit the tree."""
     n_planes = 2 if genotypes.max() > 1 else 1
-    votes = np.stack([np.where(genotypes > plane, 1.0, -1.0) for plane in range(n_planes)])
-    return place_mutations(Evidence(votes), tree)[0]
+    nodes = []
+    for sites in row_slices(genotypes.shape[1], len(genotypes), entries=1 << 23):
+        votes = [np.where(genotypes[:, sites] > plane, 1.0, -1.0) for plane in range(n_planes)]
+        nodes.append(best_branches(Evidence(np.stack(votes)), tree)[0])
+    return Placement(tree, np.hstack(nodes))

@@ -156,15 +156,45 @@ INLINE void PASTE(step_down, ISA)(int32_t *below, const int32_t *outside, NodeRo
     }
 }
 
+/* A site is idle if no move within the subtree of `top` can make a clade that beats its best
+ * placement outside. A new clade is an old one with the moving cells, or an ancestor without. */
+static TARGET void PASTE(sift, ISA)(Blocks *open, Blocks *idle, NodeRows moving,
+                                    const int32_t *outside_parent, NodeRows top,
+                                    const int32_t *outside_top, ptrdiff_t width)
+{
+    Total score = {{0}, {0}}, bound = {{0}, {0}};
+    int32_t *open_offsets = open->offsets, *idle_offsets = idle->offsets;
+    int n_open = 0, n_idle = 0;
+    for (ptrdiff_t site = 0; site < width; site += LANES) {
+        Vec q = AT(moving.sum, site), within = AT(top.best, site);
+        Vec on_path = AT(outside_top, site), off_path = AT(outside_top, width + site);
+        Vec outside = vmax(vmax(on_path, off_path), vmax(AT(top.sum, site), ZERO));
+        Vec ancestor = -vmax(-within, -AT(outside_parent, site));
+        if (ANY_GREATER_WHERE(vmax(vmax(within, within + q), ancestor - q), outside, q)) {
+            open_offsets[n_open++] = (int32_t)site;
+        } else {
+            Vec settled = vmax(outside, within);
+            idle_offsets[n_idle++] = (int32_t)site;
+            add_to(&score, settled);
+            add_to(&bound, vmax(settled, vmax(on_path - q, off_path + q)));
+        }
+    }
+    *open = (Blocks){open_offsets, n_open, value_of(score), value_of(bound)};
+    idle->n_blocks = n_idle;
+}
+
 /* Climb to `ancestor`, whose other child is `aside`. `inside` holds the best placement in the
  * moving subtree or in what has been climbed, as it would be with the subtree pruned. */
-INLINE Ascent PASTE(ascend, ISA)(int32_t *inside, int is_first, const int32_t *outside,
-                                 NodeRows moving_rows, NodeRows ancestor_rows, NodeRows aside_rows,
-                                 Branch *branch, ptrdiff_t width, int ternary)
+INLINE Ascent PASTE(ascend, ISA)(const Blocks *blocks, int32_t *inside, int is_first,
+                                 const int32_t *outside, NodeRows moving_rows,
+                                 NodeRows ancestor_rows, NodeRows aside_rows, Branch *branch,
+                                 ptrdiff_t width, int ternary)
 {
     Tally tally = {.carry = branch->carry, .offsets = branch->offsets};
     Total score_above = {{0}, {0}}, bound_outside = {{0}, {0}};
-    for (ptrdiff_t site = 0; site < width; site += LANES) {
+    const int32_t *offsets = blocks->offsets;
+    for (int index = 0, n_blocks = blocks->n_blocks; index < n_blocks; index++) {
+        ptrdiff_t site = offsets[index];
         Block moving = load_block(moving_rows, site, width, ternary);
         Block ancestor = load_block(ancestor_rows, site, width, ternary);
         Block aside = load_block(aside_rows, site, width, ternary);
@@ -194,8 +224,8 @@ INLINE Ascent PASTE(ascend, ISA)(int32_t *inside, int is_first, const int32_t *o
         add_to(&bound_outside, vmax(vmax(best, vmax(leaving, leaving - moving.sum)),
                                     vmax(off_path, off_path + moving.sum + moving.second_best)));
     }
-    close_branch(branch, tally, 0);
-    return (Ascent){value_of(score_above), value_of(bound_outside)};
+    close_branch(branch, tally, blocks->score);
+    return (Ascent){blocks->score + value_of(score_above), blocks->bound + value_of(bound_outside)};
 }
 
 /* Go from a branch to its two children in one pass over its open blocks. */
@@ -244,11 +274,11 @@ INLINE void PASTE(descend, ISA)(const Branch *branch, NodeRows moving_rows, Node
         PASTE(step_down, ISA)(below, outside, parent, sibling, width, ternary);                   \
     }                                                                                             \
     static TARGET Ascent PASTE(ascend_##model, ISA)(                                              \
-        int32_t *inside, int is_first, const int32_t *outside, NodeRows moving, NodeRows ancestor, \
-        NodeRows aside, Branch *branch, ptrdiff_t width)                                          \
+        const Blocks *blocks, int32_t *inside, int is_first, const int32_t *outside,              \
+        NodeRows moving, NodeRows ancestor, NodeRows aside, Branch *branch, ptrdiff_t width)      \
     {                                                                                             \
-        return PASTE(ascend, ISA)(inside, is_first, outside, moving, ancestor, aside, branch,     \
-                                  width, ternary);                                                \
+        return PASTE(ascend, ISA)(blocks, inside, is_first, outside, moving, ancestor, aside,     \
+                                  branch, width, ternary);                                        \
     }                                                                                             \
     static TARGET void PASTE(descend_##model, ISA)(const Branch *branch, NodeRows moving,         \
                                                    NodeRows left, NodeRows right, Branch *to_left, \
@@ -258,7 +288,7 @@ INLINE void PASTE(descend, ISA)(const Branch *branch, NodeRows moving_rows, Node
     }
 #define KERNELS(model)                                                                            \
     {LANES, PASTE(join_##model, ISA), PASTE(total, ISA), PASTE(step_down_##model, ISA),           \
-     PASTE(ascend_##model, ISA), PASTE(descend_##model, ISA)}
+     PASTE(sift, ISA), PASTE(ascend_##model, ISA), PASTE(descend_##model, ISA)}
 
 SPECIALISE(binary, 0)
 SPECIALISE(ternary, 1)

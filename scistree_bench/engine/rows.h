@@ -32,6 +32,13 @@ typedef struct {
     int64_t score_above, bound_outside;
 } Ascent;
 
+/* The blocks of sites that a climb looks at, and what all others add to its scores and bounds. */
+typedef struct {
+    int32_t *offsets;
+    int32_t n_blocks;
+    int64_t score, bound;
+} Blocks;
+
 typedef struct {
     int lanes;
     int (*join)(NodeRows node, NodeRows left, NodeRows right, int32_t *offsets, int n_blocks,
@@ -39,8 +46,11 @@ typedef struct {
     int64_t (*total)(NodeRows root, ptrdiff_t width);
     void (*step_down)(int32_t *below, const int32_t *outside, NodeRows parent, NodeRows sibling,
                       ptrdiff_t width);
-    Ascent (*ascend)(int32_t *inside, int is_first, const int32_t *outside, NodeRows moving,
-                     NodeRows ancestor, NodeRows aside, Branch *branch, ptrdiff_t width);
+    void (*sift)(Blocks *open, Blocks *idle, NodeRows moving, const int32_t *outside_parent,
+                 NodeRows top, const int32_t *outside_top, ptrdiff_t width);
+    Ascent (*ascend)(const Blocks *blocks, int32_t *inside, int is_first, const int32_t *outside,
+                     NodeRows moving, NodeRows ancestor, NodeRows aside, Branch *branch,
+                     ptrdiff_t width);
     void (*descend)(const Branch *branch, NodeRows moving, NodeRows left, NodeRows right,
                     Branch *into_left, Branch *into_right, ptrdiff_t width);
 } RowKernels;

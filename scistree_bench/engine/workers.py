@@ -9,9 +9,12 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from types import TracebackType
-from typing import Self
+from typing import Self, TypeVar
 
-_MOST_ENTRIES_PER_TASK = 1 << 22
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_MOST_ENTRIES_PER_TASK = 1 << 24
 _LEAST_ENTRIES_TO_SHARE = 1 << 16
 _STEPS_PER_TURN = 10
 
@@ -45,6 +48,19 @@ class Workers:
         drain(0)
         for future in futures:
             future.result()
+
+    def map(self, task: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        answers: dict[int, Answer] = {}
+        self.run(lambda _, i, __: answers.setdefault(i, task(items[i])), spans_of(len(items), 1))
+        return [answers[index] for index in range(len(items))]
+
+    def shrinking_spans(self, n_items: int, least: int) -> list[range]:
+        """For work of uneven cost whose spans are costly to start: few, yet ending together."""
+        spans = [range(0)]
+        while (start := spans[-1].stop) < n_items:
+            step = max(least, (n_items - start) // (2 * self.threads - 1))
+            spans.append(range(start, min(n_items, start + step)))
+        return spans[1:]
 
     def split(self, n_items: int, entries_per_item: int, multiple: int = 1) -> list[range]:
         """Spans that share the work among the threads and each take well under a second."""

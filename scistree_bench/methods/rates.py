@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from scistree_bench.engine.joining import neighbour_joining
+from scistree_bench.engine.dividing import start_tree
 from scistree_bench.engine.search import search
 from scistree_bench.model.arrays import Genotypes
 from scistree_bench.model.error_model import ErrorModel
@@ -36,7 +36,7 @@ def estimate_rates(calls: Genotypes, errors: ErrorModel) -> ErrorModel:
     tree = None
     for _ in range(_N_SEARCHES):
         evidence = weigh_evidence(Calls(calls), ErrorModel(fp=rates["fp"], fn=rates["fn"]))
-        tree = search(evidence, tree or neighbour_joining(evidence)).tree
+        tree = search(evidence, tree or start_tree(evidence)).tree
         rates = _fit_on_tree(calls, tree, rates, given, highest)
     return dataclasses.replace(errors, fp=rates["fp"], fn=rates["fn"])
 

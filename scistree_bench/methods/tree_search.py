@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
+from scistree_bench.engine.dividing import start_tree
 from scistree_bench.engine.doublets import remove_doublets, split_doublets
 from scistree_bench.engine.joining import join_neighbours, neighbour_joining
 from scistree_bench.engine.progress import Progress
@@ -34,7 +35,7 @@ class NeighbourJoining(Method):
         check_choice("distance", self.distance, DISTANCES)
 
     def fit(self, problem: Problem) -> Estimate:
-        return Estimate(_joined(problem, self.distance, Progress()))
+        return Estimate(_joined(problem, self.distance, Progress(), neighbour_joining))
 
     def memory_needed(self, problem: Problem) -> float:
         return _JOINING_BYTES_PER_PAIR * problem.data.n_cells**2
@@ -96,7 +97,7 @@ class SprSearch(Method):
                 counts[key] += getattr(outcome, key)
             return outcome
 
-        start = problem.start or _joined(problem, self.distance, progress)
+        start = problem.start or _joined(problem, self.distance, progress, start_tree)
         if self.doublets:
             estimate = self._with_doublets(evidence, start, kicks, improve, progress)
         else:
@@ -137,7 +138,7 @@ class SprSearch(Method):
         data = problem.data
         per_entry = 32 if is_ternary(data.observations, problem.errors) else 12
         rows = (56 if self.doublets else per_entry) * data.n_sites
-        joining = 0 if problem.start else _JOINING_BYTES_PER_PAIR * data.n_cells
+        joining = _JOINING_BYTES_PER_PAIR * data.n_cells * (self.distance == "copy-number")
         return data.n_cells * max(rows, joining)
 
 
@@ -148,11 +149,13 @@ class NniSearch(SprSearch):
     _nni_only = True
 
 
-def _joined(problem: Problem, distance: str, progress: Progress) -> Tree:
+def _joined(
+    problem: Problem, distance: str, progress: Progress, build: Callable[..., Tree]
+) -> Tree:
     if distance == "copy-number":
         matrix = distance_matrix(problem, distance)
         return join_neighbours(matrix, max(1.0, float(matrix.max())), progress)
-    return neighbour_joining(
+    return build(
         problem.evidence,
         fixed_calls=distance == "calls",
         threads=problem.threads,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from scistree_bench.model.arrays import Flags, Genotypes
+from scistree_bench.model.dollo import common_ancestors
 from scistree_bench.model.tree import Tree
 
 
@@ -44,8 +45,5 @@ def share(flags: Flags | Genotypes) -> float | None:
 
 
 def _carries_mutation(tree: Tree, mutants: Flags) -> Flags:
-    in_order = mutants[tree.cell_order]
-    firsts, sizes = in_order.argmax(axis=0).tolist(), in_order.sum(axis=0).tolist()
-    mutated = set(zip(firsts, sizes, strict=True))
-    nodes = zip(tree.first_rank.tolist(), tree.sizes.tolist(), strict=True)
-    return np.array([interval in mutated for interval in nodes])
+    nodes, is_clade = common_ancestors(tree, mutants)
+    return np.isin(np.arange(tree.n_nodes), nodes[is_clade])

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from scistree_bench.metrics.events import count_pairs
 from scistree_bench.model.arrays import Flags, Ints
+from scistree_bench.model.dollo import common_ancestors
+from scistree_bench.model.tree import Tree
 
 
 @dataclass(frozen=True)
@@ -14,6 +17,21 @@ class _Groups:
 
     of_site: Ints
     relations: tuple[Flags, Flags]
+
+
+def clade_pair_scores(
+    true_tree: Tree, true_mutants: Flags, tree: Tree, inferred_mutants: Flags
+) -> dict[str, float | None]:
+    """`pair_scores`, but far faster where each site's mutant cells are a clade of its tree."""
+    true_nodes, true_fit = common_ancestors(true_tree, true_mutants)
+    nodes, fit = common_ancestors(tree, inferred_mutants)
+    if not (true_mutants.size and true_fit.all() and fit.all()):
+        return pair_scores(true_mutants, inferred_mutants)
+    counts = count_pairs(true_tree, true_nodes, tree, nodes).T.tolist()
+    return {
+        name: 2 * both / (true + found) if true + found else None
+        for name, (true, found, both) in zip(("ad_f1", "dl_f1"), counts, strict=False)
+    }
 
 
 def pair_scores(true_mutants: Flags, inferred_mutants: Flags) -> dict[str, float | None]:

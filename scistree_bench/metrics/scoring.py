@@ -6,7 +6,7 @@ import numpy as np
 
 from scistree_bench.metrics.clades import share, tree_scores
 from scistree_bench.metrics.events import event_recalls
-from scistree_bench.metrics.pairs import pair_scores
+from scistree_bench.metrics.pairs import clade_pair_scores
 from scistree_bench.model.arrays import Flags, Genotypes, Ints
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.lineage import Inference, Lineage, Truth, merge_halves
@@ -42,7 +42,7 @@ def score_lineage(truth: Truth, found: Lineage) -> dict[str, float | None]:
             for mutants in (true_mutants, called_mutants)
         )
         scores |= tree_scores(true_tree, tree, true_mutants)
-        scores |= pair_scores(true_mutants, called_mutants)
+        scores |= clade_pair_scores(true_tree, true_mutants, tree, called_mutants)
     if truth.doublets or found.doublets:
         scores |= _doublet_scores(truth, found, cells, sites)
     return scores

@@ -2,10 +2,17 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import groupby, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scistree_bench.model._tree import (
+    add_downwards,
+    add_upwards,
+    canonical_parents,
+    offsets_in_parents,
+)
 from scistree_bench.model.arrays import Flags, Ints, Nodes
 
 
@@ -19,7 +26,7 @@ class Tree:
 
     def __init__(self, parent: ArrayLike, n_cells: int) -> None:
         self.n_cells = n_cells
-        self.parent: Nodes = _canonical_parents(np.asarray(parent).tolist(), n_cells)
+        self.parent: Nodes = _canonical_parents(np.array(parent, dtype=np.int64), n_cells)
         self.parent.flags.writeable = False
 
     def __eq__(self, other: object) -> bool:
@@ -41,7 +48,10 @@ class Tree:
 
     @cached_property
     def children(self) -> list[list[int]]:
-        return _ordered_children(self.parent.tolist(), self.n_cells)
+        """From left to right."""
+        in_order = np.lexsort((self.first_rank[:-1], self.parent[:-1])).tolist()
+        ends = np.bincount(self.parent[:-1], minlength=self.n_nodes).cumsum().tolist()
+        return [in_order[start:stop] for start, stop in pairwise([0, *ends])]
 
     @cached_property
     def sizes(self) -> Ints:
@@ -51,13 +61,7 @@ class Tree:
     @cached_property
     def first_rank(self) -> Ints:
         """With the cells drawn left to right, the position of each node's leftmost cell."""
-        first, sizes = [0] * self.n_nodes, self.sizes.tolist()
-        for node in range(self.root, self.n_cells - 1, -1):
-            position = first[node]
-            for child in self.children[node]:
-                first[child] = position
-                position += sizes[child]
-        return np.array(first)
+        return self.sum_above(offsets_in_parents(self.parent, self.sizes, self.n_cells))
 
     @cached_property
     def cell_order(self) -> Ints:
@@ -69,17 +73,13 @@ class Tree:
 
     def sum_below(self, values: Ints) -> Ints:
         """For each node, the sum of the nodes' values over its subtree."""
-        sums = values.tolist()
-        for node, above in enumerate(self.parent[:-1].tolist()):
-            sums[above] += sums[node]
-        return np.array(sums)
+        add_upwards(self.parent, sums := values + np.int64(0))
+        return sums
 
     def sum_above(self, values: Ints) -> Ints:
         """For each node, the sum of the nodes' values from the root down to it."""
-        sums, parent = values.tolist(), self.parent.tolist()
-        for node in range(self.root - 1, -1, -1):
-            sums[node] += sums[parent[node]]
-        return np.array(sums)
+        add_downwards(self.parent, sums := values + np.int64(0))
+        return sums
 
     def membership(self, nodes: Ints, cells: slice = slice(None)) -> Flags:
         """Cells x nodes: whether the cell lies below the node. Node -1 has no cells."""
@@ -95,6 +95,8 @@ class Tree:
 
     def restricted_to(self, cells: Sequence[int] | Ints) -> "Tree":
         """The tree of these cells alone, numbered in the order given."""
+        if np.array_equal(cells, np.arange(self.n_cells)):
+            return self
         others = np.setdiff1d(np.arange(self.n_nodes), cells)
         old_of_new = np.concatenate([np.asarray(cells, dtype=int), others])
         new_of_old = np.append(np.argsort(old_of_new), -1)
@@ -112,9 +114,11 @@ class Tree:
         """A binary tree with all of this tree's clades. Polytomies become balanced."""
         if self.n_nodes == 2 * self.n_cells - 1:
             return self
-        parent = self.parent.tolist()
-        for node in range(self.n_cells, self.n_nodes):
-            waiting = list(self.children[node])
+        parent, n_children = self.parent.tolist(), np.bincount(self.parent[:-1])
+        crowded = np.flatnonzero(n_children[self.parent[:-1]] > 2)
+        crowded = crowded[np.lexsort((self.first_rank[crowded], self.parent[crowded]))]
+        for node, children in groupby(crowded.tolist(), self.parent.tolist().__getitem__):
+            waiting = list(children)
             for first in range(0, 2 * len(waiting) - 4, 2):
                 parent[waiting[first]] = parent[waiting[first + 1]] = len(parent)
                 waiting.append(len(parent))
@@ -124,45 +128,19 @@ class Tree:
 
 def rooted_at(parent: ArrayLike, outgroup: int, n_cells: int) -> Tree:
     """Root a tree at a leaf that is no cell, such as the unmutated ancestor, and drop that leaf."""
-    parents = np.asarray(parent).tolist()
+    parents = np.array(parent)
     below, node = -1, outgroup
     while node >= 0:
         parents[node], below, node = below, node, parents[node]
     return Tree(parents, n_cells)
 
 
-def _ordered_children(parent: list[int], n_cells: int) -> list[list[int]]:
-    """Children in the order of their lowest cell; branches without a cell are left out."""
-    children: list[list[int]] = [[] for _ in parent]
-    for node in range(n_cells):
-        while (above := parent[node]) >= 0:
-            children[above].append(node)
-            if len(children[above]) > 1:
-                break
-            node = above
-    return children
-
-
-def _canonical_parents(parent: list[int], n_cells: int) -> Nodes:
-    if not 1 <= n_cells <= len(parent) or parent.count(-1) != 1:
+def _canonical_parents(parent: Ints, n_cells: int) -> Nodes:
+    roots = np.flatnonzero(parent == -1)
+    if not 1 <= n_cells <= len(parent) or len(roots) != 1:
         raise ValueError("a tree needs at least one cell and exactly one root")
-    if any(above != -1 and not n_cells <= above < len(parent) for above in parent):
+    if ((parent != -1) & ((parent < n_cells) | (parent >= len(parent)))).any():
         raise ValueError("a node's parent must be an inner node of the tree")
-    children = _ordered_children(parent, n_cells)
-    reverse_postorder, waiting = [], [parent.index(-1)]
-    while waiting:
-        reverse_postorder.append(waiting.pop())
-        waiting.extend(children[reverse_postorder[-1]])
-    if sum(node < n_cells for node in reverse_postorder) != n_cells:
+    if (canonical := canonical_parents(parent, n_cells, int(roots[0]))) is None:
         raise ValueError("the parents form a cycle")
-
-    renumbered, new_parent = list(range(len(parent))), [-1] * n_cells
-    for node in reversed(reverse_postorder):
-        if len(children[node]) == 1:
-            renumbered[node] = renumbered[children[node][0]]
-        elif children[node]:
-            renumbered[node] = len(new_parent)
-            for child in children[node]:
-                new_parent[renumbered[child]] = len(new_parent)
-            new_parent.append(-1)
-    return np.array(new_parent, dtype=np.int32)
+    return canonical

@@ -90,6 +90,16 @@ def test_separation_finds_exactly_the_forbidden_submatrices(k):
 
 
 @given(st.integers(1, 8), st.integers(0, 3), st.integers(0, 10**6))
+def test_losses_are_taken_only_where_they_pay_their_cost(n_cells, k, seed):
+    rng = np.random.default_rng(seed)
+    tree, weights = random_tree(rng, n_cells), rng.integers(-3, 4, (n_cells, 6)).astype(float)
+    costs = rng.integers(4, size=6)
+    by_number = [(patterns(tree, j) @ weights).max(axis=0) - j * costs for j in range(k + 1)]
+    states = best_states(weights, tree, k, costs)
+    assert gain_of(weights, states, costs) == np.max(by_number, axis=0).sum()
+
+
+@given(st.integers(1, 8), st.integers(0, 3), st.integers(0, 10**6))
 def test_the_best_states_on_a_tree_match_enumeration(n_cells, k, seed):
     rng = np.random.default_rng(seed)
     tree, weights = random_tree(rng, n_cells), rng.integers(-3, 4, (n_cells, 6)).astype(float)

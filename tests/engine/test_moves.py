@@ -6,8 +6,10 @@ import pytest
 from scistree_bench.engine.climber import Climber, instruction_sets
 from scistree_bench.engine.fixed_point import LARGEST_SUM, choose_fixed_point
 from scistree_bench.engine.progress import Progress
+from scistree_bench.engine.search import search
 from scistree_bench.engine.workers import Workers
 from scistree_bench.model.evidence import Evidence
+from scistree_bench.model.tree import Tree
 
 import reference
 from support import ladder, random_evidence, random_tree
@@ -57,6 +59,26 @@ def test_every_move_scores_as_brute_force_and_within_its_bounds(n_cells, n_sites
                     assert outside_bounds[other] >= score
 
 
+def test_sites_left_out_of_a_region_change_no_score_and_no_bound():
+    rng = np.random.default_rng(0)
+    evidence = random_evidence(rng, 70, 200, noise=1)
+    tree = search(evidence, random_tree(rng, 70)).tree
+    climber, log_odds = loaded(evidence, tree, bound=False)
+    parent, below = tree.parent.tolist(), tree.membership(np.arange(tree.n_nodes))
+    for node in rng.choice(tree.root, 6):
+        climber.scouts[0].reset(far=False)
+        near = climber.scouts[0].survey(node)[0]
+        climber.scouts[0].reset()
+        scores, _, outside_bounds = climber.scouts[0].survey(node)
+        assert (near[near >= 0] == scores[near >= 0]).all()
+        for target in reference.spr_targets(parent, 70, node):
+            moved = Tree(reference.regrafted(parent, node, target), 70)
+            sums = moved.membership(np.arange(-1, moved.n_nodes)).T @ log_odds[0].astype(float)
+            assert scores[target] == sums.max(axis=0).sum()
+            leaves_out = (outside_bounds >= 0) & ~below[below[:, target]].all(axis=0)
+            assert (outside_bounds[leaves_out] >= scores[target]).all()
+
+
 @pytest.mark.parametrize("n_planes", [1, 2])
 def test_nni_looks_only_at_the_uncle(n_planes):
     rng = np.random.default_rng(n_planes)
@@ -82,7 +104,7 @@ def test_cached_rows_stay_true_through_kept_and_undone_moves(n_planes):
     for _ in range(300):
         before = tree.score
         node, target = rng.integers(tree.n_nodes, size=(2, 1), dtype=np.int32)
-        kept = tree.try_moves(node, target, np.zeros(tree.n_nodes, dtype=np.uint8))
+        kept = climber.try_moves(node, target, np.zeros(tree.n_nodes, dtype=np.uint8))
         n_kept += kept
         assert tree.score > before if kept else tree.score == before
 
@@ -117,5 +139,5 @@ def test_huge_log_odds_do_not_overflow(n_planes, size):
 def test_a_few_deep_entries_do_not_coarsen_the_rest():
     log_odds = np.full((1, 200, 3), 2.0)
     log_odds[0, :100, 0] = 36_000
-    assert choose_fixed_point(log_odds).scale >= 1024
-    assert choose_fixed_point(log_odds).cap >= 2000
+    assert choose_fixed_point(log_odds, Workers(1)).scale >= 1024
+    assert choose_fixed_point(log_odds, Workers(1)).cap >= 2000

@@ -239,3 +239,14 @@ def test_it_makes_fewer_errors_than_the_best_tree_and_knows_where():
     for low in (0, 0.25, 0.5, 0.75):
         near = (low <= chances) & (chances <= low + 0.25)
         assert true[near].mean() == pytest.approx(chances[near].mean(), abs=0.08)
+
+
+def test_rare_mutations_get_a_cell_by_the_chosen_rule():
+    data, _ = Simulation(15, 80, observation=Reads(0.5)).generate(0)
+    none, seen, every = (
+        scistree_bench.infer(data, "posterior", sweeps=30, call_rare=rule).genotypes.any(axis=0)
+        for rule in ("none", "seen", "all")
+    )
+    has_read = data.observations.alt_reads.any(axis=0)
+    np.testing.assert_array_equal(seen, none | (every & has_read))
+    assert none.sum() < seen.sum() < every.sum()

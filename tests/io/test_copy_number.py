@@ -118,12 +118,20 @@ def test_the_jitter_fix_keeps_its_centres_and_stays_in_its_run_of_bins():
 
 def test_from_a_simulated_folder_to_the_figure_and_snvs(cli, tmp_path):
     sim, out, reads = tmp_path / "sim", tmp_path / "out", tmp_path / "reads.csv"
-    settings = "data=copy_number", "n_cells=30", "n_bins=600", "fn=0", "mask_rate=0.01"
+    settings = (
+        "data=copy_number",
+        "n_cells=30",
+        "n_bins=600",
+        "fn=0",
+        "fp=0",
+        "jitter=0",
+        "mask_rate=0.01",
+    )
     assert cli("simulate", "-o", sim, *settings)[0] == 0
     assert cli("infer", sim, "-o", out, "--method", "sitka", "--set", "scans=50", "--plot")[0] == 0
     assert "chromosome" in (out / "tree.svg").read_text()
     scores = scistree_bench.score(sim, out)
-    assert scores["tree_accuracy"] > 0.1
+    assert scores["tree_accuracy"] > 0.25
     assert scores["youden_j_low"] < scores["youden_j"] < scores["youden_j_high"]
 
     result = scistree_bench.load(out)

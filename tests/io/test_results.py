@@ -98,7 +98,8 @@ def test_a_saved_result_loads_whole(data, options, tmp_path):
     result.save(tmp_path)
     loaded = load(tmp_path)
     for name in result.__dataclass_fields__:
-        np.testing.assert_equal(getattr(loaded, name), getattr(result, name), name)
+        pair = [vars(x.fit) if name == "fit" else getattr(x, name) for x in (loaded, result)]
+        np.testing.assert_equal(*pair, name)
     assert len(loaded.doublet_table()) == options.get("doublets", 0)
 
 

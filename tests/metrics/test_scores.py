@@ -76,7 +76,8 @@ def test_the_truth_scores_perfectly_in_any_order_of_cells_and_sites():
         genotypes=truth.genotypes[cells][:, sites],
     )
     scores = score_lineage(truth, shuffled)
-    assert scores.pop("robinson_foulds") == 0
+    errors = [key for key in scores if key.startswith(("robinson", "differing", "false"))]
+    assert [scores.pop(key) for key in errors] == [0] * 6
     assert set(scores.values()) == {1}
 
     binary = score_lineage(truth, as_found(truth, genotypes=np.minimum(truth.genotypes, 1)))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from scistree_bench.engine.convergence import genotype_disagreement, split_r_hat
-from scistree_bench.engine.joining import neighbour_joining
+from scistree_bench.engine.dividing import start_tree
 from scistree_bench.engine.posterior.read_errors import ReadErrorTable
 from scistree_bench.engine.posterior.sampler import Sampler
 from scistree_bench.engine.progress import Progress
@@ -35,7 +35,7 @@ def run_chains(
     samplers = []
     for rng in np.random.default_rng(seed).spawn(n_chains):
         sites = np.sort(rng.permutation(evidence.n_sites)[: (evidence.n_sites + 1) // 2])
-        tree = start or neighbour_joining(
+        tree = start or start_tree(
             Evidence(evidence.log_odds.take(sites, axis=2)), threads=threads, progress=progress
         )
         tree = search(evidence, tree, threads=threads, progress=progress).tree

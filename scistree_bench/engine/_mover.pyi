@@ -1,0 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from scistree_bench.engine._scored_tree import ScoredTree
+from scistree_bench.model.arrays import Nodes
+
+class Mover:
+    n_kept: int
+    def __init__(self, tree: ScoredTree, n_slices: int) -> None: ...
+    def try_moves(self, nodes: Nodes, targets: Nodes, revisit: NDArray[np.uint8]) -> None: ...
+    def help(self, part: int) -> None: ...
