@@ -242,7 +242,7 @@ def test_it_makes_fewer_errors_than_the_best_tree_and_knows_where():
 
 
 def test_rare_mutations_get_a_cell_by_the_chosen_rule():
-    data, _ = Simulation(15, 80, observation=Reads(0.5)).generate(0)
+    data, _ = Simulation(50, 200, observation=Reads(1)).generate(0)
     none, seen, every = (
         scistree_bench.infer(data, "posterior", sweeps=30, call_rare=rule).genotypes.any(axis=0)
         for rule in ("none", "seen", "all")
