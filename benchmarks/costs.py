@@ -7,7 +7,6 @@ import argparse
 import fnmatch
 import signal
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -18,29 +17,20 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import scistree_bench
-from scistree_bench.baselines.external.runner import run_tool
 from scistree_bench.io.hgsoc import read_hgsoc
 from scistree_bench.io.scistree_format import write_scistree
-from scistree_bench.methods.limits import Limits
 from scistree_bench.metrics.pairs import pair_scores
 
-COMMAND = Path(sys.executable).with_name("scistree-bench")
+from timing import COMMAND, command, timed
 
 
 def fastest(work: Callable[[], Any], repeats: int = 3) -> float:
-    seconds = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - started)
-    return min(seconds)
+    return min(timed(work)[1] for _ in range(repeats))
 
 
 def whole_process(scratch: Path, *arguments: object) -> str:
-    run = run_tool([COMMAND, *arguments], scratch, scratch / "log", Limits())
-    if run.status:
-        raise RuntimeError(run.output)
-    return f"{run.usage.seconds:.1f} s, {run.usage.peak_mb:,.0f} MB"
+    usage = command(scratch, *arguments)
+    return f"{usage.seconds:.1f} s, {usage.peak_mb:,.0f} MB"
 
 
 def ternary(data: Path, scratch: Path) -> Iterator[str]:
@@ -98,16 +88,10 @@ def hgsoc(data: Path, scratch: Path) -> Iterator[str]:
 
 
 def interruption(data: Path, scratch: Path) -> Iterator[str]:
-    command: list[Any] = [
-        COMMAND,
-        "infer",
-        data / "hgsoc/read_counts.tsv.gz",
-        "-o",
-        scratch / "cut",
-    ]
+    words: list[Any] = [COMMAND, "infer", data / "hgsoc/read_counts.tsv.gz", "-o", scratch / "cut"]
     delays = []
     for seconds in (1, 2, 3, 4, 5, 6, 8, 11):
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        with subprocess.Popen(words, stderr=subprocess.DEVNULL) as process:
             time.sleep(seconds)
             process.send_signal(signal.SIGINT)
             delays.append(fastest(process.wait, repeats=1))

@@ -10,9 +10,7 @@ import argparse
 import hashlib
 import json
 import os
-import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +19,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import scistree_bench
-from scistree_bench.baselines.external.runner import run_tool
 from scistree_bench.engine.climber import Climber, instruction_sets
 from scistree_bench.engine.progress import Progress
 from scistree_bench.engine.workers import Workers
@@ -29,23 +26,16 @@ from scistree_bench.io.hgsoc import read_hgsoc
 from scistree_bench.io.scistree_format import write_scistree
 from scistree_bench.io.truth_folder import load_truth
 from scistree_bench.methods.contract import Problem
-from scistree_bench.methods.limits import Limits
 from scistree_bench.metrics.fit import fit_to
 from scistree_bench.report.style import PALETTE, house_style, rendered
 
-COMMAND = Path(sys.executable).with_name("scistree-bench")
+from timing import command, timed
+
 BY_CELLS = [(n_cells, 1000) for n_cells in (5000, 10_000, 20_000, 50_000, 100_000)]
 BY_SITES = [(10_000, n_sites) for n_sites in (1000, 3000, 10_000)]
 ON_ONE_THREAD = [(1000, 5000), (10_000, 10_000), (20_000, 1000)]
 LARGEST = [(10_000, 10_000), (100_000, 1000)]
 _SECONDS_WORTH_REPEATING = 4
-
-
-def command(work: Path, *arguments: object) -> Any:
-    run = run_tool([COMMAND, *arguments], work, work / "log", Limits())
-    if run.status:
-        raise RuntimeError(run.output)
-    return run.usage
 
 
 def simulated(work: Path, n_cells: int, n_sites: int) -> Path:
@@ -88,11 +78,6 @@ def searches(work: Path, hgsoc: Path, path: Path) -> pd.DataFrame:
         rows.append({"data": data, "threads": threads, "instructions": instructions, **found})
         pd.DataFrame(rows).round(3).to_csv(path, index=False)
     return pd.read_csv(path)
-
-
-def timed(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
-    started = time.perf_counter()
-    return work(*arguments), time.perf_counter() - started
 
 
 def other_steps(work: Path) -> Iterator[dict[str, Any]]:

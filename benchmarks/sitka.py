@@ -4,10 +4,7 @@ python benchmarks/sitka.py ../shared/data/copy-number/SA609_copy_number.csv.gz -
 """
 
 import argparse
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -19,6 +16,8 @@ import scistree_bench
 from scistree_bench.model.dataset import named
 from scistree_bench.model.observations import Calls, ReadCounts
 
+from timing import command
+
 Rows = Iterator[dict[str, Any]]
 
 DISTANCE_METHODS = ("upgma", "wpgma", "nj", "hdbscan", "bme", "ome")
@@ -26,12 +25,9 @@ SEEDS = range(101, 106)
 
 
 def fit_to_real_data(path: Path, out: Path) -> Rows:
-    command = Path(sys.executable).with_name("scistree-bench")
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        options = ["--method", "sitka", "--threads", "1", "--plot"]
-        subprocess.run([command, "infer", path, "-o", folder, *options], check=True)
-        whole_command = time.perf_counter() - started
+    with tempfile.TemporaryDirectory() as scratch:
+        options, folder = ["--method", "sitka", "--threads", "1", "--plot"], Path(scratch, "out")
+        usage = command(Path(scratch), "infer", path.absolute(), "-o", folder, *options)
         results = [scistree_bench.load(folder)]
     results[0].plot().savefig(out / "tree.png", dpi=80)
 
@@ -48,7 +44,7 @@ def fit_to_real_data(path: Path, out: Path) -> Rows:
             "markers": result.n_sites,
             "clades": result.tree.n_nodes - result.n_cells - 1,
             "seconds": result.seconds,
-            "command_seconds": whole_command if result.method == "sitka" else None,
+            "command_seconds": usage.seconds if result.method == "sitka" else None,
             **result.fit.figures,
         }
 

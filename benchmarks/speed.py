@@ -10,7 +10,6 @@ import argparse
 import json
 import math
 import statistics
-import sys
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -18,16 +17,15 @@ from pathlib import Path
 import pandas as pd
 
 import scistree_bench
-from scistree_bench.baselines.external.runner import run_tool
 from scistree_bench.baselines.external.scistree2 import ScisTree2
 from scistree_bench.io.scistree_format import write_scistree
 from scistree_bench.methods.contract import Problem
-from scistree_bench.methods.limits import Limits
 from scistree_bench.methods.solve import prepare, solve
 from scistree_bench.model.error_model import ErrorModel
 from scistree_bench.model.errors import MethodTimedOut
 
-COMMAND = Path(sys.executable).with_name("scistree-bench")
+from timing import command
+
 SETTINGS = {"spr --kicks 0": ["--kicks", "0"], "spr": []}
 
 
@@ -35,16 +33,13 @@ def time_ours(matrix: Path, options: list[str], repeats: int) -> dict[str, float
     """The median over the repeats."""
     runs = []
     for _ in range(repeats):
-        command = [COMMAND, "infer", matrix, "-o", "result", "--threads", "1", *options]
-        run = run_tool(command, matrix.parent, matrix.with_suffix(".log"), Limits())
-        if run.status != 0:
-            raise RuntimeError(run.output)
+        usage = command(matrix.parent, "infer", matrix, "-o", "result", "--threads", 1, *options)
         summary = json.loads((matrix.parent / "result" / "summary.json").read_text())
         runs.append(
             {
                 "seconds": summary["seconds"],
-                "process_seconds": run.usage.seconds,
-                "peak_mb": run.usage.peak_mb,
+                "process_seconds": usage.seconds,
+                "peak_mb": usage.peak_mb,
                 "log_likelihood": summary["log_likelihood"],
             }
         )

@@ -26,3 +26,9 @@ errors:
 
 # Overrides in the syntax of the command line, which replaces them key by key.
 sweep: {}
+cases: [] # further sweeps, each laid over that one: for settings that are no grid
+compare: [] # the same for methods with settings of their own; each meets every case
+panel: "" # a case's title, which gives it axes of its own in the figures
+label: "" # a name for the method in the report
+paper: {} # the overrides of size=paper, which may also replace `cases` and `compare`
+size: small

@@ -11,6 +11,7 @@ import numpy as np
 import psutil
 import pytest
 
+from scistree_bench.baselines.published import Published
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.tree import Tree
 
@@ -77,6 +78,7 @@ def require(method):
     """Skip if the method is not installed, unless this is a run that must have the peers."""
     if remedy := method.missing():
         must_have = os.environ.get("SCISTREE_BENCH_REQUIRE_PEERS") and not method.caveat
+        must_have = must_have and not isinstance(method, Published)
         (pytest.fail if must_have else pytest.skip)(f"not installed: {remedy}")
     return method
 

@@ -30,6 +30,8 @@ def test_the_python_example(tmp_path, monkeypatch):
 def test_the_example_study(tmp_path):
     (tmp_path / "my.yaml").write_text(examples("studies.md", "yaml")[0])
     assert len(make_plan([f"study={tmp_path / 'my.yaml'}"]).jobs) == 10 * 4 * 3 * 2
+    (tmp_path / "my.yaml").write_text(examples("studies.md", "yaml")[1])
+    assert len(make_plan([f"study={tmp_path / 'my.yaml'}"]).jobs) == 5 * 3
 
 
 def test_the_example_of_adding_a_method(tmp_path):
@@ -38,7 +40,9 @@ def test_the_example_of_adding_a_method(tmp_path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
     _, _, *arguments = shlex.split(examples("methods.md", "sh")[0])
-    done = run_command(*arguments, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "."})
+    done = run_command(
+        *arguments, "--no-report", cwd=tmp_path, env=os.environ | {"PYTHONPATH": "."}
+    )
     assert done.returncode == 0, done.stderr
     rows = pd.read_csv(tmp_path / "results/custom/results.csv", index_col="method")
     assert 0.8 < rows.loc["threshold", "genotype_accuracy"] < rows.loc["spr", "genotype_accuracy"]

@@ -32,18 +32,29 @@ def source_files():
                 yield path, Path("scistree_bench", inside) if name in MAPPED else inside
 
 
+def imported_by(node):
+    if isinstance(node, ast.ImportFrom):
+        assert not node.level, "imports are absolute"
+        return [f"{node.module}.{alias.name}" for alias in node.names]
+    return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+
+
 def test_imports_point_one_way():
     layer = {part: number for number, parts in enumerate(LAYERS) for part in parts}
     for path, inside in source_files():
         if path.suffix != ".py":
             continue
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("scistree_bench."):
-                imported, importer = node.module.split(".")[1], Path(inside.parts[1]).stem
-                assert layer[imported] <= layer[importer], f"{inside} imports {node.module}"
+            for module in imported_by(node):
+                package, imported, *_ = [*module.split("."), "__init__"]
+                if package == "scistree_bench":
+                    importer = Path(inside.parts[1]).stem
+                    assert layer.get(imported, layer["__init__"]) <= layer[importer], (
+                        f"{inside} imports {module}"
+                    )
 
 
-def test_the_wheel_is_whole_and_runs_elsewhere(tmp_path):
+def test_the_wheel_is_whole_and_runs_elsewhere(tmp_path, monkeypatch):
     def call(*command):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
@@ -51,6 +62,7 @@ def test_the_wheel_is_whole_and_runs_elsewhere(tmp_path):
 
     products = shutil.ignore_patterns(".*", "build", "results", "out", "*.so", "*.egg-info")
     shutil.copytree(REPOSITORY, tmp_path / "source", ignore=products)
+    monkeypatch.setenv("SCISTREE_BENCH_CHECKS", "bounds")  # Less optimised, so quicker to build.
     call(sys.executable, "-m", "build", "--outdir", "dist", "source")
     shutil.rmtree(tmp_path / "source")
     (wheel,) = tmp_path.glob("dist/*.whl")

@@ -8,6 +8,7 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import scistree_bench
+from scistree_bench.io.hgsoc import read_hgsoc
 from scistree_bench.model.dataset import subset
 
 import reference
@@ -19,17 +20,8 @@ def hgsoc():
     return scistree_bench.read(shared("data/hgsoc/read_counts.tsv.gz"))
 
 
-def authors_input(reads, only_789):
-    sites = pd.read_csv(shared("data/hgsoc/sites.tsv.gz"), sep="\t", index_col="site", dtype=str)
-    sites = sites.loc[list(reads.site_names)]
-    chosen = np.flatnonzero((sites["in_789"] == "1") | (not only_789))
-    reads, f = subset(reads, sites=chosen), sites["ref_allele_freq"].to_numpy(float)[chosen]
-    ref, alt = reads.observations.ref_reads, reads.observations.alt_reads
-    wild = f**2 * 0.99**ref * 0.01**alt
-    mutant = 2 * f * (1 - f) * 0.595**ref * 0.405**alt + (1 - f) ** 2 * 0.2**ref * 0.8**alt
-    probabilities = np.where(ref + alt == 0, 0.5, (wild / (wild + mutant)).round(5))
-    frame = pd.DataFrame(probabilities, reads.cell_names, reads.site_names)
-    return scistree_bench.read(frame, kind="probabilities")
+def authors_input(only_789):
+    return read_hgsoc(shared("data/hgsoc"), all_sites=not only_789).authors_input()
 
 
 def test_the_papers_example():
@@ -55,14 +47,14 @@ def test_hgsoc_is_read_whole(hgsoc):
 
 
 @pytest.mark.parametrize(("n_sites", "published"), [(789, -419856.14), (14068, -7898188.04)])
-def test_the_published_hgsoc_trees_get_the_published_scores(hgsoc, n_sites, published):
+def test_the_published_hgsoc_trees_get_the_published_scores(n_sites, published):
     tree = shared(f"data/hgsoc/published/scistree2_{n_sites}.nwk")
-    result = scistree_bench.infer(authors_input(hgsoc, n_sites == 789), "place", start=tree)
+    result = scistree_bench.infer(authors_input(n_sites == 789), "place", start=tree)
     assert result.log_likelihood == pytest.approx(published, abs=0.01)
 
 
-def test_the_default_search_beats_the_published_hgsoc_tree(hgsoc):
-    assert scistree_bench.infer(authors_input(hgsoc, only_789=True)).log_likelihood > -419856.14
+def test_the_default_search_beats_the_published_hgsoc_tree():
+    assert scistree_bench.infer(authors_input(only_789=True)).log_likelihood > -419856.14
 
 
 def test_three_clones_of_hgsoc_are_its_three_cell_lines(hgsoc):

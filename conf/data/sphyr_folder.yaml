@@ -1,3 +1,3 @@
 # The noisy instances of the SPhyR paper, with their truth. The seed picks one.
-_target_: scistree_bench.study.sources.SphyrFolder
+_target_: scistree_bench.study.paper_sources.SphyrFolder
 path: ???

@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import re
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", help="spr (default), nni, nj, ...; see 'scistree-bench methods'")
     add("--no-bound", dest="bound", action="store_false", default=None, help="same tree, slower")
     add("--kicks", type=int, metavar="N", help="rounds of perturbation (default: by size)")
-    add("--doublets", type=_count_or_auto, metavar="K|auto", help="find and split doublets")
+    add(
+        "--doublets",
+        type=_doublets,
+        metavar="K|auto",
+        help="find and split; K may be a share",
+    )
     add("--losses", type=int, metavar="K", help="for sphyr: of each mutation (default 1)")
     add("--cell-clusters", type=int, metavar="N", help="for sphyr (default: by size)")
     add("--site-clusters", type=int, metavar="N", help="for sphyr (default: by size)")
@@ -137,7 +143,9 @@ def _plain_value(text: str) -> Any:
     return text
 
 
-def _count_or_auto(text: str) -> int | str:
-    if text != "auto" and not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"give a whole number or auto, not {text!r}")
-    return text if text == "auto" else int(text)
+def _doublets(text: str) -> float | str:
+    if not re.fullmatch(r"auto|\d+|0?\.\d+", text):
+        raise argparse.ArgumentTypeError(
+            f"give a whole number or auto, or a share such as 0.05, not {text!r}"
+        )
+    return text if text == "auto" else int(text) if text.isdecimal() else float(text)

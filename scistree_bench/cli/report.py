@@ -9,6 +9,9 @@ log = logging.getLogger(__name__)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="a folder with a results.csv")
+    parser.add_argument(
+        "--against", metavar="SERIES", help="the reference of the paired tables, as in summary.csv"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -19,4 +22,4 @@ def run(arguments: argparse.Namespace) -> None:
     if store.exists() and next(store.records(), None):
         store.write_results()
     title = store.index()["name"] if store.exists() else store.folder.resolve().name
-    log.info("report: %s", write_report(arguments.folder, title))
+    log.info("report: %s", write_report(arguments.folder, title, arguments.against))

@@ -12,6 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="study=NAME or study=FILE.yaml, out=DIR, and Hydra overrides such as method=nj,spr",
     )
     parser.add_argument("--dry-run", action="store_true", help="list the jobs and run none")
+    parser.add_argument("--no-report", action="store_true", help="leave the report for later")
     parser.add_argument(
         "--config-dir",
         type=Path,
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.dry_run:
         from scistree_bench.study.run import run_study
 
-        run_study(plan)
+        run_study(plan, not arguments.no_report)
         return
     store, rows = Store(plan.out), [job.parameters() for job in plan.jobs]
     keys = dict.fromkeys(key for row in rows for key in row)

@@ -13,8 +13,8 @@ from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.tree import Tree
 
 # Leaving out half of the sites did as well as noise on the log odds, in less time. Of 14,000
-# sites, half undid more than the climb won back, and a tenth gained most.
-_SHARE_LEFT_OUT, _MOST_SITES_LEFT_OUT = 0.5, 1500
+# sites, half undid more than the climb won back, and a fifth gained most.
+_SHARE_LEFT_OUT, _MOST_SITES_LEFT_OUT = 0.5, 3000
 _ROUNDS_IN_A_KICK = 2
 # Up to either size a look at all places is affordable in every round, and finds better trees.
 _MOST_CELLS_TO_ALWAYS_LOOK_FAR, _MOST_ENTRIES_TO_ALWAYS_LOOK_FAR = 512, 1 << 20
@@ -32,8 +32,8 @@ class SearchOutcome:
 
 def default_kicks(n_cells: int, n_sites: int) -> int:
     """Many where they are cheap. On large data they look only near, and so cost less."""
-    budget = 8000 if _is_small(n_cells, n_sites) else 16_000
-    return min(20, budget // (math.isqrt(n_cells * n_sites) + 1))
+    most, budget = (20, 8000) if _is_small(n_cells, n_sites) else (14, 50_000)
+    return min(most, budget // (math.isqrt(n_cells * n_sites) + 1))
 
 
 def search(

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from scistree_bench.io.versions import check_format
 from scistree_bench.model.errors import InputError
 
 _DRAFT = ".scistree-bench-draft"
@@ -78,11 +79,7 @@ class ManagedFolder:
                 f"{self.folder}: this is not a folder with {self.content}, as it has no valid "
                 f"{self.index_name}; give the folder that scistree-bench wrote"
             )
-        if index["format_version"] > self.format_version:
-            raise InputError(
-                f"{self.folder / self.index_name}: format {index['format_version']} is from a "
-                "newer scistree-bench; upgrade to read it"
-            )
+        check_format(self.folder / self.index_name, index["format_version"], self.format_version)
         return index
 
     def check_writable(self, names: Iterable[str]) -> None:

@@ -64,15 +64,15 @@ class SprSearch(Method):
     bound: bool = True
     kicks: int | None = None
     distance: str = "expected"
-    doublets: int | str = 0
+    doublets: float | str = 0
 
     def __post_init__(self) -> None:
         check_flag("bound", self.bound)
         check_choice("distance", self.distance, DISTANCES)
         if self.kicks is not None:
             check_count("kicks", self.kicks, 0)
-        if self.doublets != "auto":
-            check_count("doublets, unless it is auto,", self.doublets, 0)
+        if self.doublets != "auto" and not _is_share(self.doublets):
+            check_count("doublets, unless it is auto or a share below 1,", self.doublets, 0)
 
     def fit(self, problem: Problem) -> Estimate:
         evidence, progress = problem.evidence, Progress(problem.time_limit)
@@ -110,8 +110,13 @@ class SprSearch(Method):
     def _check_doublets(self, evidence: Evidence) -> None:
         if self.doublets and evidence.ternary:
             raise MethodUnavailable("doublets are split on binary genotypes only; leave out one")
-        if self.doublets != "auto":
-            check_count("doublets", self.doublets, 0, max(0, evidence.n_cells - 2))
+        if (number := self._n_doublets(evidence)) is not None:
+            check_count("doublets", number, 0, max(0, evidence.n_cells - 2))
+
+    def _n_doublets(self, evidence: Evidence) -> int | None:
+        if self.doublets == "auto":
+            return None
+        return round(float(self.doublets) * (evidence.n_cells if _is_share(self.doublets) else 1))
 
     def _with_doublets(
         self,
@@ -124,7 +129,7 @@ class SprSearch(Method):
         singlets = remove_doublets(
             evidence,
             improve(evidence, start, 0).tree,
-            None if self.doublets == "auto" else int(self.doublets),
+            self._n_doublets(evidence),
             lambda part, tree: improve(part, tree, 0).tree,
             progress,
         )
@@ -147,6 +152,10 @@ class NniSearch(SprSearch):
     """Search by nearest neighbour interchange, with kicks."""
 
     _nni_only = True
+
+
+def _is_share(value: object) -> bool:
+    return isinstance(value, float) and 0 < value < 1
 
 
 def _joined(

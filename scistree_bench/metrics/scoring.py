@@ -1,25 +1,25 @@
 """All metrics of one inference against one truth."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from scistree_bench.metrics.clades import share, tree_scores
 from scistree_bench.metrics.events import event_recalls
 from scistree_bench.metrics.pairs import clade_pair_scores
 from scistree_bench.model.arrays import Flags, Genotypes, Ints
-from scistree_bench.model.errors import InputError
+from scistree_bench.model.dataset import positions
 from scistree_bench.model.lineage import Inference, Lineage, Truth, merge_halves
+
+_SIDES = "the truth and the result"
 
 
 def score_lineage(truth: Truth, found: Lineage) -> dict[str, float | None]:
     """Cells and sites are matched by name. A figure that is undefined for this truth is None."""
-    cells = _positions(truth.cell_names, found.cell_names, "cell")
+    cells = positions(truth.cell_names, found.cell_names, "cell", _SIDES)
     if isinstance(found, Inference) and found.copy_numbers:
         # The markers were moved and filtered, so only the trees compare.
         mutants = (truth.genotypes > 0).compress(~truth.breaks_infinite_sites, axis=1)
         return tree_scores(truth.tree, found.tree.restricted_to(cells), mutants)
-    sites = _positions(truth.site_names, found.site_names, "site")
+    sites = positions(truth.site_names, found.site_names, "site", _SIDES)
     true = merge_halves(truth.genotypes, truth.doublets)
     called = merge_halves(found.genotypes, found.doublets).take(cells, axis=0).take(sites, axis=1)
     true_mutants, called_mutants = true > 0, called > 0
@@ -77,13 +77,3 @@ def _doublet_scores(
 
 def _halves(lineage: Lineage, cell: int) -> Genotypes:
     return lineage.genotypes[[cell, lineage.n_cells + lineage.doublets.index(cell)]]
-
-
-def _positions(wanted: Sequence[str], names: Sequence[str], what: str) -> Ints:
-    position = {name: number for number, name in enumerate(names)}
-    if odd := sorted(set(wanted) ^ set(names)):
-        raise InputError(
-            f"the truth and the result differ in {len(odd)} {what}s, such as {odd[0]!r}; "
-            "score a result against the truth of the data that it came from"
-        )
-    return np.array([position[name] for name in wanted])

@@ -7,11 +7,12 @@ import numpy as np
 
 from scistree_bench.model.arrays import Ints
 from scistree_bench.model.errors import InputError
+from scistree_bench.model.names import Named
 from scistree_bench.model.observations import Observations, map_matrices
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Dataset:
+class Dataset(Named):
     """What a method may see. Made by `read` and `simulate`."""
 
     observations: Observations
@@ -26,14 +27,6 @@ class Dataset:
 
     def __repr__(self) -> str:
         return f"<Dataset: {self.describe()}>"
-
-    @property
-    def n_cells(self) -> int:
-        return len(self.cell_names)
-
-    @property
-    def n_sites(self) -> int:
-        return len(self.site_names)
 
     @property
     def kind(self) -> str:
@@ -75,3 +68,14 @@ def subset(data: Dataset, cells: Ints | None = None, sites: Ints | None = None) 
         tuple(data.cell_names[cell] for cell in cells),
         tuple(data.site_names[site] for site in sites),
     )
+
+
+def positions(wanted: Sequence[str], names: Sequence[str], what: str, sides: str) -> Ints:
+    """Where each wanted name is among the same names in another order."""
+    position = {name: number for number, name in enumerate(names)}
+    if odd := sorted(set(wanted) ^ set(names)):
+        raise InputError(
+            f"{sides} differ in {len(odd)} {what}s, such as {odd[0]!r}; "
+            "give a result of the same data"
+        )
+    return np.array([position[name] for name in wanted])

@@ -10,9 +10,10 @@ import numpy as np
 
 from scistree_bench.model.arrays import Flags, Ints
 
-# R writes 100000 as 1e+05.
-_POSITION = r"([0-9][0-9,]{0,15}|[0-9](?:\.[0-9]{1,12})?e\+[0-9]{2})"
-_BIN = re.compile(rf"(\S+?)[_:.\- ]{_POSITION}[_:.\- ]{_POSITION}")
+# R writes 100000 as 1e+05, and pandas may write 100000.0.
+_POSITION = r"([0-9][0-9,]{0,15}(?:\.0)?|[0-9](?:\.[0-9]{1,12})?[eE]\+[0-9]{2})"
+_BIN = re.compile(rf"(\S+?)[_:.\-]{_POSITION}[_:.\-]{_POSITION}")
+_SPACED_BIN = re.compile(rf"(\S+) {_POSITION}[\- ]{_POSITION}")
 _POINT = re.compile(r"(\S+?)[_:.\- ]([0-9]{1,12})(?:[_:.\-/ ]\D.*)?")
 _NAMED_CHROMOSOMES = {"X": 1, "Y": 2, "M": 3, "MT": 3}
 
@@ -27,7 +28,7 @@ class Bin(NamedTuple):
 
 def parse_bin(name: str) -> Bin | None:
     """From a name such as `1_1_500000` or `chr1:1-500000`."""
-    if not (found := _BIN.fullmatch(name)):
+    if not (found := _BIN.fullmatch(name) or _SPACED_BIN.fullmatch(name)):
         return None
     start, end = (int(float(text.replace(",", ""))) for text in found.groups()[1:])
     return Bin(_chromosome(found[1]), start, end) if start <= end < 2**62 else None

@@ -9,12 +9,13 @@ import numpy as np
 
 from scistree_bench.model.arrays import Flags, Floats, Genotypes, Nodes
 from scistree_bench.model.dataset import Dataset
+from scistree_bench.model.names import Named
 from scistree_bench.model.placement import Placement
 from scistree_bench.model.tree import Tree
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Lineage:
+class Lineage(Named):
     """Leaf i of the tree and row i of the genotypes belong to cell i.
 
     A doublet has two: that one, and for `doublets[k]` also number n_cells + k.
@@ -28,14 +29,6 @@ class Lineage:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.n_cells:,} cells x {self.n_sites:,} sites>"
-
-    @property
-    def n_cells(self) -> int:
-        return len(self.cell_names)
-
-    @property
-    def n_sites(self) -> int:
-        return len(self.site_names)
 
     @cached_property
     def leaf_names(self) -> tuple[str, ...]:

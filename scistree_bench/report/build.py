@@ -1,42 +1,80 @@
-"""Writes a study's report: one self-contained page, with its figures and table as files too."""
+"""Writes a study's report: one self-contained page, with its figures and tables as files too."""
 
 import base64
-import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
+from matplotlib.figure import Figure
 
+from scistree_bench.io.drawings import read_drawings
 from scistree_bench.io.fields import guard_formula
 from scistree_bench.io.folders import ManagedFolder
-from scistree_bench.report.figures import draw_measure
+from scistree_bench.report.circle import draw_circle
+from scistree_bench.report.figures import draw_measures, fits_a_plate
+from scistree_bench.report.labels import series_label
 from scistree_bench.report.measures import MEASURES, Measure, summarise
+from scistree_bench.report.paired import choose_reference, compare
 from scistree_bench.report.rows import Rows, read_rows, shown
-from scistree_bench.report.style import house_style, rendered
+from scistree_bench.report.style import house_style, save_for_print
+from scistree_bench.report.tables import Table, table_of_means, table_of_pairs
 
 FORMAT_VERSION = 1
+_MOST_TREES = 8
 
 
-def write_report(folder: Path, title: str) -> Path:
-    """From `folder/results.csv` alone, into `folder/report`. Returns the page."""
+def write_report(folder: Path, title: str, against: str | None = None) -> Path:
+    """From `folder/results.csv`, and `trees.json` if there is one, into `folder/report`. Returns
+    the page. `against` is the series that the paired tables compare with."""
     rows = read_rows(folder / "results.csv")
-    summary = summarise(rows)
-    measures = [m for m in MEASURES if m.key in summary and summary[m.key].notna().any()]
+    summary, compared = summarise(rows), compare(rows, choose_reference(rows, against))
+    plates: dict[str, list[Measure]] = {}
+    for measure in MEASURES:
+        if measure.key in summary:
+            plates.setdefault(measure.plate or "other", []).append(measure)
+
     report = ManagedFolder(folder / "report", "report.json", "a report", FORMAT_VERSION)
     with report.replace({"title": title}) as draft, house_style():
-        figures = []
-        for measure in measures:
-            image = rendered(draw_measure(rows, summary, measure), "svg")
-            (draft / f"{measure.key}.svg").write_bytes(image)
-            figures.append({"label": measure.label, "svg": base64.b64encode(image).decode()})
-        guarded = summary.map(
-            lambda value: guard_formula(value) if isinstance(value, str) else value
-        )
-        guarded.to_csv(draft / "summary.csv", index=False, float_format="%.6g")
-        page = _template().render(title=title, figures=figures, **_tables(rows, summary, measures))
+        for name, numbers in (("summary", summary), ("paired", compared)):
+            guarded = numbers.map(lambda v: guard_formula(v) if isinstance(v, str) else v)
+            guarded.to_csv(draft / f"{name}.csv", index=False, float_format="%.6g")
+        sections = {"trees": _written(draft, dict(_trees(rows, folder)), {})}
+        for plate, measures in plates.items():
+            figures = {m.key: draw_measures(rows, summary, [m]) for m in measures}
+            if plate != "other" and len(measures) > 1 and fits_a_plate(rows, summary):
+                _written(draft, figures, {})
+                figures = {plate: draw_measures(rows, summary, measures)}
+            tables = {plate: table_of_means(rows, summary, measures)}
+            if paired := table_of_pairs(rows, compared, measures):
+                tables[f"{plate}_paired"] = paired
+            sections[plate] = _written(draft, figures, tables)
+        page = _template().render(title=title, sections=sections, **_circumstances(rows))
         (draft / "index.html").write_text(page, encoding="utf-8")
     return report.folder / "index.html"
+
+
+def _written(folder: Path, figures: dict[str, Figure], tables: dict[str, Table]) -> dict[str, Any]:
+    """Saves them, and returns them for the page."""
+    for name, table in tables.items():
+        (folder / f"{name}.md").write_text(table.markdown(), encoding="utf-8")
+        (folder / f"{name}.tex").write_text(table.latex(), encoding="utf-8")
+    images = {name: save_for_print(figure, folder / name) for name, figure in figures.items()}
+    return {
+        "figures": {name: base64.b64encode(svg).decode() for name, svg in images.items()},
+        "tables": tables,
+    }
+
+
+def _trees(rows: Rows, folder: Path) -> Iterator[tuple[str, Figure]]:
+    """Of the first seed that has one, for each setting and series."""
+    if not (drawings := read_drawings(folder)) or "job" not in rows.table:
+        return
+    drawn = rows.table[rows.table["job"].isin(drawings)].drop_duplicates(["setting", "series"])
+    for number, row in enumerate(drawn.head(_MOST_TREES).to_dict("records"), 1):
+        title = "; ".join(filter(None, (row["setting"], series_label(rows, row["series"]))))
+        yield f"tree_{number}", draw_circle(drawings[row["job"]], title)
 
 
 def _template() -> jinja2.Template:
@@ -45,35 +83,28 @@ def _template() -> jinja2.Template:
     return pages.from_string(text)
 
 
-def _tables(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) -> dict[str, Any]:
+def _circumstances(rows: Rows) -> dict[str, Any]:
+    """What went wrong, and under which conditions the study ran."""
     table = rows.table
-    troubles = table[table["status"] != "ok"].groupby(["series", "setting", "status", "reason"])
+    ran = table[table["series"].isin(rows.series)]
+    troubles = table.assign(setting=ran["setting"]).fillna({"setting": "all"})
+    troubles = troubles[troubles["status"] != "ok"]
     shared = [
         key
         for key in table.columns
         if key.startswith(("data", "errors.", "machine.", "version.", "threads", "time_limit"))
     ]
     values = {key: sorted(set(table[key].dropna().map(shown)) - {"default"}) for key in shared}
+    orders = table[table.get("marked_order", pd.Series("", table.index)).fillna("") != ""]
     return {
-        "n_rows": len(table),
+        "n_rows": len(ran),
         "n_ok": int((table["status"] == "ok").sum()),
+        "not_run": [series_label(rows, name) for name in rows.not_run],
         "mixes_versions": "code_version" in table
         and table.groupby(["series", "setting"])["code_version"].nunique().max() > 1,
         "ran_in_parallel": "machine.parallel_jobs" in table
         and table["machine.parallel_jobs"].max() > 1,
-        "has_settings": bool(rows.varied),
-        "labels": [measure.label for measure in measures],
-        "summary": [
-            row | {"cells": [_with_margin(row[m.key], row[f"{m.key}_margin"]) for m in measures]}
-            for row in summary.to_dict("records")
-        ],
-        "troubles": troubles.size().reset_index(name="count").to_dict("records"),
+        "orders": orders.to_dict("records"),
+        "troubles": troubles.value_counts(["series", "setting", "status", "reason"], sort=False),
         "conditions": {key: ", ".join(found) for key, found in values.items() if found},
     }
-
-
-def _with_margin(mean: float, margin: float) -> tuple[str, str]:
-    if math.isnan(mean):
-        return "-", ""
-    digits = max(0, 2 - math.floor(math.log10(abs(mean)))) if mean else 0
-    return f"{mean:,.{digits}f}", "" if math.isnan(margin) else f"± {margin:,.{digits}f}"

@@ -1,115 +1,173 @@
-"""A figure per measure: the methods against the most varied setting of the data."""
+"""Means and intervals of measures, a series per method, at a journal's column widths."""
 
 import math
+import textwrap
+from collections import Counter
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.transforms import offset_copy
 
+from scistree_bench.report.labels import series_label
 from scistree_bench.report.measures import Measure
-from scistree_bench.report.rows import Rows, describe, short, shown
-from scistree_bench.report.style import clipped, colour_of
+from scistree_bench.report.panels import Panel, panels_of
+from scistree_bench.report.rows import Rows, shown
+from scistree_bench.report.style import COLUMN_INCHES, MARKERS, PAGE_INCHES, clipped, look_of
 
-_PANEL_INCHES, _NAMED_TICKS_INCHES = (3.4, 2.3), 0.8
-_MOST_COLUMNS, _MOST_PANELS = 3, 24
-_MARKERS, _DASHES = "osD^v<>PX", ("-", "--", ":", "-.")
-_LONGEST_LABEL = 44
-_WIDE_RANGE = 8
+_MOST_COLUMNS, _MOST_PANELS, _MOST_PANELS_IN_A_PLATE = 3, 24, 6
+_DASHES = ("-", "--", ":", "-.")
+_LONGEST_LABEL, _LETTERS_PER_INCH = 44, 18
+_LINE_INCHES, _SLANT_INCHES, _LABEL_INCHES, _CROSS_INCHES = 0.14, 0.45, 0.5, 0.08
 
 
-def draw_measure(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
-    """A hollow marker is a mean of only some runs, and a cross on the top edge stands for none."""
-    panels = list(summary.groupby(describe(summary, rows.varied[1:]), sort=False))[:_MOST_PANELS]
-    n_columns = min(len(panels), _MOST_COLUMNS)
-    n_rows = math.ceil(len(panels) / n_columns)
-    longest = min(max(map(len, rows.series)), _LONGEST_LABEL) + 8
-    legend_columns = max(1, min(len(rows.series), 56 * n_columns // longest))
-    legend_inches = 0.18 * math.ceil(len(rows.series) / legend_columns)
-    has_named_ticks = bool(rows.varied) and summary[rows.varied[0]].dtype.kind not in "iuf"
-    panel_height = _PANEL_INCHES[1] + _NAMED_TICKS_INCHES * has_named_ticks
-    size = _PANEL_INCHES[0] * n_columns, panel_height * n_rows + legend_inches
-    figure = Figure(figsize=size, layout="constrained")
+def fits_a_plate(rows: Rows, summary: pd.DataFrame) -> bool:
+    return len(panels_of(rows, summary)) <= _MOST_PANELS_IN_A_PLATE
 
-    handles: dict[str, Any] = {}
-    first = None
-    for number, (title, panel) in enumerate(panels):
-        axes = figure.add_subplot(n_rows, n_columns, number + 1, sharey=first)
-        first = first or axes
-        handles |= _draw_panel(axes, rows, panel, measure)
-        axes.set_title(clipped(str(title), _LONGEST_LABEL + 12), fontsize=8)
-        if number % n_columns == 0:
+
+def draw_measures(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) -> Figure:
+    """One measure has its panels side by side. Several have a column each, and a row per panel."""
+    all_panels = panels_of(rows, summary)
+    panels = all_panels[:_MOST_PANELS]
+    cells = [(panel, measure) for panel in panels for measure in measures]
+    n_columns = len(measures) if len(measures) > 1 else _columns_for(len(panels))
+    n_rows = math.ceil(len(cells) / n_columns)
+    width = COLUMN_INCHES if n_columns == 1 else PAGE_INCHES
+    inches = width / n_columns - _LABEL_INCHES
+
+    ran = summary[
+        (summary["runs_ok"] == 0) | summary[[m.key for m in measures]].notna().any(axis=1)
+    ]
+    looks = {name: look for name, look in _looks(rows).items() if name in set(ran["series"])}
+    labels = [clipped(series_label(rows, name), _LONGEST_LABEL) for name in looks]
+    letters = int(_LETTERS_PER_INCH * width)
+    legend_columns = max(1, min(len(labels), letters // (max(map(len, labels)) + 8)))
+    note = textwrap.wrap(_note(rows, summary, len(all_panels) - len(panels)), letters)
+    foot = _LINE_INCHES * (math.ceil(len(labels) / legend_columns) + len(note) + 0.5)
+    slant = _SLANT_INCHES * any(panel.has_slanted_ticks(inches) for panel in panels)
+    height = n_rows * (min(2.1, inches + 0.45) + slant) + foot
+
+    figure = Figure(figsize=(width, height), layout="constrained")
+    note_share = _LINE_INCHES * 0.85 * len(note) / height
+    figure.get_layout_engine().set(rect=(0, foot / height, 1, 1 - (foot + _CROSS_INCHES) / height))  # type: ignore[union-attr, call-arg]
+    first: dict[Measure, Axes] = {}
+    for number, (panel, measure) in enumerate(cells):
+        axes = figure.add_subplot(n_rows, n_columns, number + 1, sharey=first.get(measure))
+        first.setdefault(measure, axes)
+        _draw_panel(axes, panel, panel.set_up(axes, inches), measure, looks)
+        if len(measures) == 1 or number % n_columns == 0:
+            title = clipped(panel.title, int(_LETTERS_PER_INCH * inches) + 6)
+            axes.set_title(title, loc="left", fontsize=7, fontweight="bold", pad=10)
+        if len(measures) > 1 or number % n_columns == 0:
             axes.set_ylabel(measure.label)
-    if first and measure.log_axis and summary[measure.key].min() > 0:
-        _use_log_axis(first, summary[measure.key])
-    labels = [clipped(name, _LONGEST_LABEL) for name in handles]
-    below: Any = "outside lower center"  # Matplotlib's types lack this place.
-    figure.legend(handles.values(), labels, loc=below, ncols=legend_columns)
+    for measure, axes in first.items():
+        _set_scale(axes, measure, summary[measure.key])
+    handles = [Line2D([], [], **look) for look in looks.values()]
+    if not any(panel.is_number_line for panel in panels):
+        for handle in handles:
+            handle.set_linestyle("none")
+    place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.5, note_share)}
+    figure.legend(handles, labels, ncols=legend_columns, handlelength=2.6, **place)
+    figure.text(0.5, 0.02 / height, "\n".join(note), ha="center", va="bottom", size=6, color="0.3")
     return figure
 
 
-def _draw_panel(axes: Axes, rows: Rows, panel: pd.DataFrame, measure: Measure) -> dict[str, Any]:
-    positions, is_numeric = _place_settings(axes, rows, panel)
-    handles, variants = {}, dict.fromkeys(rows.table["method"], 0)
-    for number, name in enumerate(rows.series):
-        method = rows.table.loc[rows.table["series"] == name, "method"].iloc[0]
-        variants[method] += 1
-        points = panel[panel["series"] == name]
-        x = positions[points.index].to_numpy(dtype=float)
-        if not is_numeric:
-            x = x + 0.7 * ((number + 0.5) / len(rows.series) - 0.5)
-        points, x = points.iloc[np.argsort(x)], np.sort(x)
-        mean, margin = points[measure.key].to_numpy(), points[f"{measure.key}_margin"].to_numpy()
+def _columns_for(n_panels: int) -> int:
+    return 2 if n_panels == 4 else min(n_panels, _MOST_COLUMNS)
 
-        look: dict[str, Any] = {
-            "color": colour_of(method),
-            "marker": _MARKERS[number % len(_MARKERS)],
-            "markersize": 4,
+
+def _looks(rows: Rows) -> dict[str, dict[str, Any]]:
+    """The variants of a method share its colour."""
+    looks, seen = {}, Counter[str]()
+    for name in rows.series:
+        colour, marker = look_of(method := rows.method_of[name])
+        looks[name] = {
+            "color": colour,
+            "marker": MARKERS[(MARKERS.index(marker) + 5 * seen[method]) % len(MARKERS)],
+            "linestyle": _DASHES[seen[method] % len(_DASHES)],
+            "markersize": 3.2,
+            "markeredgewidth": 0.8,
+            "linewidth": 1.0,
         }
-        dashes = _DASHES[(variants[method] - 1) % len(_DASHES)] if is_numeric else "none"
-        (handles[name],) = axes.plot(x, mean, linestyle=dashes, linewidth=1.2, **look)
-        axes.vlines(x, mean - margin, mean + margin, color=look["color"], linewidth=0.8, alpha=0.7)
-        partial = (points["runs_ok"] < points["runs"]).to_numpy()
-        axes.plot(x[partial], mean[partial], linestyle="none", markerfacecolor="white", **look)
-        lost = x[points["runs_ok"].to_numpy() == 0]
-        top = np.full(len(lost), 1 - 0.03 * number * is_numeric)
-        edge = axes.get_xaxis_transform()
-        on_edge: dict[str, Any] = {"transform": edge, "clip_on": False, "in_layout": False}
-        axes.plot(lost, top, "x", color=look["color"], scaley=False, **on_edge)
-    axes.grid(axis="y", color="0.92")
-    return handles
+        seen[method] += 1
+    return looks
 
 
-def _place_settings(axes: Axes, rows: Rows, panel: pd.DataFrame) -> tuple["pd.Series[Any]", bool]:
-    """Each row's position on the x axis, and whether that axis is a number line."""
-    if not rows.varied:
-        axes.set(xticks=[], xlim=(-0.5, 0.5))
-        return pd.Series(0, index=panel.index), False
-    values = panel[rows.varied[0]]
-    axes.set_xlabel(short(rows.varied[0]).replace("_", " ").removeprefix("n "))
-    if pd.api.types.is_numeric_dtype(values) and values.notna().all():
-        if 0 < _WIDE_RANGE * values.min() <= values.max():
-            axes.set_xscale("log")
-            axes.xaxis.set_minor_locator(NullLocator())
-        ticks = np.unique(values)
-        ticks = ticks[:: math.ceil(len(ticks) / 8)]
-        axes.set_xticks(ticks, [shown(float(tick)) for tick in ticks])
-        return values, True
-    codes, names = pd.factorize(values.map(shown))
-    labels = [clipped(name.rpartition("/")[2], 24) for name in names]
-    slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if len("".join(labels)) > 36 else {}
-    axes.set_xticks(range(len(names)), labels, **slant)
-    axes.set_xlim(-0.5, len(names) - 0.5)
-    return pd.Series(codes, index=panel.index), False
+def _note(rows: Rows, summary: pd.DataFrame, n_panels_left_out: int) -> str:
+    """What a reader needs beside the figure."""
+    fewest, most = summary["runs"].min(), summary["runs"].max()
+    count = str(most) if fewest == most else f"{fewest} to {most}"
+    parts = [f"Means of {count} replicates, with 95% t intervals." if most > 1 else "One run each."]
+    unfinished = rows.table[rows.table["status"].isin(["timeout", "failed"])]
+    causes = ["failed"] * ("failed" in set(unfinished["status"]))
+    if len(late := unfinished[unfinished["status"] == "timeout"]):
+        limits: Any = late["time_limit"].dropna() if "time_limit" in late else []
+        seconds = " or ".join(shown(float(limit)) for limit in sorted(set(limits)))
+        causes.insert(0, f"timed out at {seconds} s" if seconds else "timed out")
+    cause = " or ".join(causes) or "were skipped"
+    if summary["runs_ok"].between(1, summary["runs"] - 1).any():
+        parts.append(f"Hollow: some runs {cause}.")
+    if (summary["runs_ok"] == 0).any():
+        parts.append(f"Cross above the axes: all runs {cause}.")
+    if rows.not_run:
+        parts.append(f"Not run: {', '.join(series_label(rows, name) for name in rows.not_run)}.")
+    if n_panels_left_out:
+        parts.append(f"{n_panels_left_out} more panels are in the tables only.")
+    return " ".join(parts)
 
 
-def _use_log_axis(axes: Axes, means: "pd.Series[float]") -> None:
-    """Limits follow the means, since an interval may reach below 0."""
+def _draw_panel(
+    axes: Axes, panel: Panel, positions: Any, measure: Measure, looks: dict[str, dict[str, Any]]
+) -> None:
+    present = [name for name in looks if name in set(panel.points["series"])]
+    n_crosses = Counter[float]()
+    for number, name in enumerate(present):
+        is_own, look = (panel.points["series"] == name).to_numpy(), looks[name]
+        order = np.argsort(positions[is_own])
+        points, x = panel.points[is_own].iloc[order], positions[is_own][order]
+        if not panel.is_number_line:
+            x = x + 0.7 * ((number + 0.5) / len(present) - 0.5)
+            look = look | {"linestyle": "none"}
+        mean, margin = points[measure.key].to_numpy(), points[f"{measure.key}_margin"].to_numpy()
+        axes.plot(x, mean, zorder=3, **look)
+        axes.vlines(x, mean - margin, mean + margin, color=look["color"], linewidth=0.7, alpha=0.6)
+        if (partial := (points["runs_ok"] < points["runs"]).to_numpy()).any():
+            hollow: Any = look | {"linestyle": "none", "markerfacecolor": "white", "zorder": 4}
+            axes.plot(x[partial], mean[partial], **hollow)
+        for lost in x[points["runs_ok"].to_numpy() == 0]:
+            figure: Any = axes.figure
+            edge = offset_copy(
+                axes.get_xaxis_transform(), figure, -5 * n_crosses[lost], 4, "points"
+            )
+            cross: dict[str, Any] = {"transform": edge, "clip_on": False, "in_layout": False}
+            axes.plot(lost, 1, "x", color=look["color"], markersize=3.5, scaley=False, **cross)
+            n_crosses[lost] += 1
+    axes.grid(axis="y", color="0.92", linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def _set_scale(axes: Axes, measure: Measure, means: "pd.Series[float]") -> None:
+    """An interval may reach where no value can be, so the limits follow the means."""
+    least, most = means.min(), means.max()
+    if not (measure.log_axis and least > 0):
+        low, high = axes.get_ylim()
+        room = 0.5 * (most - least) or 0.05 * max(1, abs(most))
+        low, high = max(low, least - room), min(high, most + room)
+        if least >= 0 and most <= 1 and not measure.key.endswith("gap"):
+            low, high = max(low, -0.03 * (high - low)), min(high, 1 + 0.03 * (high - low))
+        axes.set_ylim(low, high)
+        return
     axes.set_yscale("log")
-    axes.set_ylim(means.min() / 1.8, means.max() * 1.8)
-    is_narrow = means.max() < 100 * means.min()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_narrow else (1,)))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.set_ylim(least / 1.8, most * 1.8)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most < 50 * least else (1,)))
+    axes.yaxis.set_major_formatter(FuncFormatter(_as_tick))
     axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _as_tick(value: float, _: object) -> str:
+    unit, letter = (1e6, "M") if value >= 1e6 else (1e3, "k") if value >= 1e4 else (1, "")
+    return f"{value / unit:g}{letter}"

@@ -1,29 +1,41 @@
 """A study's rows, sorted into series (what is compared) and settings (on which data)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from scistree_bench.io.fields import unguard_formula
+from scistree_bench.io.versions import check_format
 from scistree_bench.model.errors import InputError
 
 NEWEST_FORMAT = 1
 _REQUIRED = ("method", "status", "reason", "data", "seed")
-_OF_A_SERIES = ("method.", "errors.", "threads", "time_limit", "memory_limit_mb")
+_OF_A_SERIES = ("method", "errors.", "threads", "time_limit", "memory_limit_mb")
 
 
 @dataclass(frozen=True)
 class Rows:
-    """`table` has the added columns `series` and `setting`; `varied` are the data's swept keys."""
+    """`table` has the added columns `series` and `setting`; `varied` are the settings' keys."""
 
     table: pd.DataFrame
     varied: list[str]
 
-    @property
+    @cached_property
     def series(self) -> list[str]:
-        return sorted(self.table["series"].unique(), key=lambda name: ("/" in name, name))
+        """Those that ran."""
+        names = self.table.loc[self.table["status"] != "skipped", "series"].unique()
+        return sorted(names, key=lambda name: ("/" in name, name))
+
+    @cached_property
+    def not_run(self) -> list[str]:
+        return sorted(set(self.table["series"]) - set(self.series))
+
+    @cached_property
+    def method_of(self) -> dict[str, str]:
+        return dict(zip(self.table["series"], self.table["method"], strict=True))
 
 
 def read_rows(path: Path) -> Rows:
@@ -38,18 +50,37 @@ def read_rows(path: Path) -> Rows:
     if text.empty:
         raise InputError(f"{path}: it has no rows yet; run the study first")
     table = pd.DataFrame({name: _typed(column) for name, column in text.items()})
-    if "format_version" in table and table["format_version"].max() > NEWEST_FORMAT:
-        raise InputError(f"{path}: it is from a newer scistree-bench; upgrade to read it")
+    if "format_version" in table:
+        check_format(path, table["format_version"].max(), NEWEST_FORMAT)
 
-    varied = _varied(table, [key for key in table.columns if key.split(".")[0] == "data"])
+    table["panel"] = table.get("panel", "")
+    of_data = [key for key in table.columns if key.split(".")[0] == "data"]
+    varied = _varied(table, of_data, table["panel"])
+    varied += _swept_rates(table, table["panel"] + describe(table, varied) + table["method"])
     varied.sort(key=lambda key: -table[key].nunique())
-    table["setting"] = describe(table, varied)
+    table["setting"] = _settings(table, varied)
     table["series"] = table["method"]
-    for _, of_method in table.groupby("method"):
+    if "label" in table:
+        table["series"] = table["label"].where(table["label"] != "", table["method"])
+    for _, of_method in table.groupby("series"):
         keys = [key for key in table.columns if key.startswith(_OF_A_SERIES)]
         if keys := _varied(of_method, keys, within=table["setting"]):
             table.loc[of_method.index, "series"] += " (" + describe(of_method, keys) + ")"
     return Rows(table, varied)
+
+
+def _swept_rates(table: pd.DataFrame, within: "pd.Series[str]") -> list[str]:
+    """A rate that a method is told in three or more values is an axis, and not three series."""
+    rates = [k for k in table.columns if k.startswith("errors.") and table[k].dtype.kind in "iuf"]
+    return [key for key in rates if table.groupby(within)[key].nunique().max() > 2]
+
+
+def _settings(table: pd.DataFrame, varied: list[str]) -> "pd.Series[str]":
+    labels = []
+    for panel, part in table.groupby("panel"):
+        label = describe(part, [key for key in varied if part[key].nunique(dropna=False) > 1])
+        labels.append((f"{panel!s}: " + label).str.removesuffix(": ") if panel else label)
+    return pd.concat(labels)
 
 
 def describe(table: pd.DataFrame, keys: list[str]) -> "pd.Series[str]":
@@ -73,6 +104,7 @@ def shown(value: Any) -> str:
 
 def _typed(column: "pd.Series[str]") -> "pd.Series[Any]":
     is_name = column.name in ("method", "data", "reason", "job", "code_version", "tool_version")
+    is_name |= column.name in ("panel", "label", "tree_id")
     if not is_name and not str(column.name).startswith("version."):
         numbers = pd.to_numeric(column, errors="coerce")
         if (numbers.notna() | (column == "")).all():

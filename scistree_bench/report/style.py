@@ -5,6 +5,7 @@ import io
 import warnings
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -15,14 +16,23 @@ PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000",
     "#882255", "#999933", "#332288", "#44AA99", "#117733", "#AA4499", "#DDCC77", "#888888",
 )  # fmt: skip
+_MORE_COLOURS = (
+    "#CC6677", "#661100", "#6699CC", "#EE8866", "#004488", "#997700", "#994455", "#44BB99",
+    "#EE99AA", "#555555",
+)  # fmt: skip
 _IN_PALETTE_ORDER = (
     "spr", "nni", "nj", "external/scistree2", "posterior", "external/scistree", "external/scite",
     "external/huntress", "external/cellphy", "external/mrbayes", "upgma", "bme", "wpgma", "hdbscan",
-    "random",
+    "random", "sphyr", "sitka", "ome", "external/sifit", "external/sitka", "external/sphyr",
+    "external/fastme", "place", "published",
 )  # fmt: skip
+MARKERS = "osD^vP<>dph*"
+# A journal's single and double column, 89 and 183 mm.
+COLUMN_INCHES, PAGE_INCHES = 89 / 25.4, 183 / 25.4
+FORMATS = ("svg", "pdf", "png")
 
 _SETTINGS: dict[Any, Any] = {
-    "font.size": 8,
+    "font.size": 7,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
@@ -35,10 +45,14 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
-def colour_of(method: str) -> str:
+def look_of(method: str) -> tuple[str, str]:
+    """Its colour and its marker, which are the same in every study."""
+    colours, n_known = PALETTE + _MORE_COLOURS, len(_IN_PALETTE_ORDER)
     if method in _IN_PALETTE_ORDER:
-        return PALETTE[_IN_PALETTE_ORDER.index(method)]
-    return PALETTE[5 + zlib.crc32(method.encode()) % (len(PALETTE) - 5)]
+        number = _IN_PALETTE_ORDER.index(method)
+    else:
+        number = 9 + zlib.crc32(method.encode()) % (n_known - 9)
+    return colours[number], MARKERS[number % len(MARKERS)]
 
 
 @contextlib.contextmanager
@@ -48,13 +62,23 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def rendered(figure: Figure, file_format: str) -> bytes:
+def rendered(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
     """Without dates or tool addresses, so the same figure gives the same bytes."""
     blank = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
     content = io.BytesIO()
     with house_style():
-        figure.savefig(content, format=file_format, dpi=200, metadata=blank.get(file_format))
+        figure.savefig(content, format=file_format, dpi=dpi, metadata=blank.get(file_format))
     return content.getvalue()
+
+
+def save_for_print(figure: Figure, stem: Path) -> bytes:
+    """In all formats, laid out once. Returns the SVG."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    images = {ending: rendered(figure, ending, dpi=300) for ending in FORMATS}
+    for ending, image in images.items():
+        stem.with_name(f"{stem.name}.{ending}").write_bytes(image)
+    return images["svg"]
 
 
 def clipped(text: str, longest: int) -> str:

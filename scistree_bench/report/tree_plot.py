@@ -1,12 +1,9 @@
 """The tree beside the heat map of its genotypes or copy numbers."""
 
-import math
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, to_rgb, to_rgba
@@ -19,8 +16,9 @@ from scistree_bench.io.mutation_tree import mutations_by_node
 from scistree_bench.model.arrays import Floats, Ints
 from scistree_bench.model.lineage import Inference
 from scistree_bench.model.tree import Tree
+from scistree_bench.report.categories import colours_of
 from scistree_bench.report.copy_number_map import draw_copy_numbers
-from scistree_bench.report.style import PALETTE, clipped, house_style
+from scistree_bench.report.style import clipped, house_style
 
 _GENOTYPES = {"wild type": "#F0F0F0", "mutant": "#2B5C8A", "homozygous": "#D55E00"}
 _MUTATION_COLOUR, _LOST = "#A33C00", "#F2B84B"
@@ -184,28 +182,13 @@ def _of_leaves(result: Inference, values: dict[str, str], order: Ints) -> list[s
 
 
 def _draw_strip(axes: Axes, title: str, values: list[str | None]) -> dict[str, Any]:
-    """Returns the legend. More values than colours are shown on a scale, in their order."""
-    distinct = sorted({value for value in values if value is not None}, key=_natural_order)
-    colour: dict[str | None, Any] = dict(zip(distinct, PALETTE, strict=False))
-    in_legend = distinct
-    if len(distinct) > len(PALETTE):
-        scale = colormaps["viridis"](np.linspace(0, 1, len(distinct)))
-        colour = dict(zip(distinct, map(tuple, scale), strict=True))
-        in_legend = [distinct[round(at)] for at in np.linspace(0, len(distinct) - 1, 5)]
+    """Returns the legend."""
+    colour, in_legend = colours_of(values)
     image = np.array([[to_rgba(colour.get(value, "white"))] for value in values])
     axes.imshow(image, aspect="auto", interpolation="none")
     axes.set_xticks([0], [clipped(title, 24)], rotation=90)
     axes.tick_params(length=0, labelsize=_FONT + 1)
     return {value: colour[value] for value in in_legend}
-
-
-def _natural_order(value: str) -> tuple[float, list[Any]]:
-    try:
-        number = float(value)
-    except ValueError:
-        number = math.inf
-    padded = [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", value)]
-    return math.inf if math.isnan(number) else number, padded
 
 
 def _draw_legends(foot: Any, legends: list[tuple[str, dict[str, Any]]]) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from scistree_bench.baselines.published import Published
 from scistree_bench.engine.climber import instruction_set
 from scistree_bench.io.newick import to_newick
 from scistree_bench.io.versions import versions
@@ -18,10 +19,12 @@ from scistree_bench.methods.registry import build_method
 from scistree_bench.methods.solve import prepare, solve
 from scistree_bench.methods.usage import forget_peak_memory
 from scistree_bench.metrics.fit import fit_to
+from scistree_bench.metrics.order import order_scores
 from scistree_bench.metrics.scoring import score_lineage
 from scistree_bench.model.error_model import ErrorModel
 from scistree_bench.model.errors import InputError, MethodFailed, MethodTimedOut, MethodUnavailable
-from scistree_bench.study.job import FAILED, OK, SKIPPED, TIMEOUT, Config, Job
+from scistree_bench.study.job import FAILED, OK, SKIPPED, TIMEOUT, Config, Job, digest
+from scistree_bench.study.notes import Annotated, drawing_of
 from scistree_bench.study.sources import build_source
 
 # What the job's process is doing, which decides the limits that it is held to.
@@ -65,7 +68,8 @@ def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
     if remedy := method.missing():
         raise MethodUnavailable(f"not installed: {remedy}")
     with threadpool_limits(job.threads):
-        data, truth = build_source(job.data_config).generate(job.seed)
+        source = build_source(job.data_config)
+        data, truth = source.generate(job.seed)
         problem = Problem(
             data,
             ErrorModel(**job.errors),
@@ -80,9 +84,13 @@ def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
         announce(OTHER_PROGRAM if method.runs_a_program else OUR_METHOD)
         found, usage = solve(job.method, method, problem)
         announce(OWN_WORK)
-        scores = {} if truth is None else score_lineage(truth, found)
+        scores: Config = {} if truth is None else score_lineage(truth, found)
         scores |= fit_to(found, problem).figures
 
+    drawing = {}
+    if isinstance(source, Annotated) and any(notes := source.notes(data)):
+        scores |= order_scores(truth, found, notes.marked_sites)
+        drawing = {"drawing": drawing_of(found, notes)}
     details = dict(found.details)
     timed_out = details.pop("timed_out", False)
     if problem.data.kind == "calls":
@@ -91,13 +99,15 @@ def _run(job: Job, log: Path, announce: Callable[[str], object]) -> Config:
         "status": TIMEOUT if timed_out else OK,
         "reason": "the figures are of the best tree at the time limit" if timed_out else "",
         "figures": {
-            **asdict(usage),
+            **({} if isinstance(method, Published) else asdict(usage)),
             "log_likelihood": found.log_likelihood,
             **scores,
             "n_cells": data.n_cells,
             "n_sites": found.n_sites,
+            "tree_id": digest(found.tree.parent.tolist()),
             **details,
         },
         "tree": to_newick(found.tree.children, found.tree.root, found.leaf_names),
         "trace": found.trace,
+        **drawing,
     }

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 Config: TypeAlias = dict[str, Any]
 
 OK, FAILED, TIMEOUT, SKIPPED = "ok", "failed", "timeout", "skipped"
+TITLES = ("panel", "label")
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,14 @@ class Job:
     time_limit: float | None
     memory_limit_mb: float | None
     code_version: str
+    panel: str = ""
+    label: str = ""
 
     @cached_property
     def id(self) -> str:
         config = asdict(self)
         del config["code_version"], config["replicate"]
-        return digest(config)
+        return digest({key: v for key, v in config.items() if v or key not in TITLES})
 
     def parameters(self) -> Config:
         """The columns that say what was run. A part's class is named under the part's own key."""
@@ -52,6 +55,7 @@ class Job:
             "data": self.data,
             "replicate": self.replicate,
             "seed": self.seed,
+            **{key: getattr(self, key) for key in TITLES if getattr(self, key)},
             **{key: value for key, value in settings.items() if value != {}},
             **limits,
         }

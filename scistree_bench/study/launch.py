@@ -26,10 +26,10 @@ from scistree_bench.io.folders import json_text, write_atomically
 from scistree_bench.methods.usage import usable_cores
 from scistree_bench.model.errors import InputError, MethodFailed, check_count, suggestion
 from scistree_bench.study.job import FAILED, Job
+from scistree_bench.study.overrides import hydra_session, hydra_string
 from scistree_bench.study.plan import Plan
 from scistree_bench.study.slurm import SlurmQueue
 from scistree_bench.study.store import Store
-from scistree_bench.study.sweep import hydra_session, hydra_string
 from scistree_bench.study.task import run_task
 
 log = logging.getLogger(__name__)

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-import scistree_bench
 from scistree_bench import baselines, simulators
 from scistree_bench.methods.contract import check_conditions
 from scistree_bench.methods.registry import build_method
 from scistree_bench.model.building import build
 from scistree_bench.model.errors import InputError, check_count, suggestion
-from scistree_bench.study.job import Config, Job, digest, flatten
+from scistree_bench.study.design import DESIGN_KEYS
+from scistree_bench.study.job import TITLES, Config, Job, digest, flatten
 from scistree_bench.study.sources import build_source
 from scistree_bench.study.sweep import expand
 
 _CONDITIONS = ("threads", "time_limit", "memory_limit_mb")
 _OF_THE_WHOLE_STUDY = ("name", "out", "jobs_per_task")
-_KEYS = ("data", "method", "errors", "seed", "replicates", *_CONDITIONS, *_OF_THE_WHOLE_STUDY)
+_KEYS: tuple[str, ...] = ("data", "method", "errors", "seed", "replicates", *TITLES)
+_KEYS += (*_CONDITIONS, *_OF_THE_WHOLE_STUDY)
 _SOURCE_SUFFIXES = (".py", ".pyx", ".pxd", ".h")
 _CANNOT_CHANGE_A_ROW = ("cli", "report")
 _MOST_JOBS = 1_000_000
@@ -56,7 +57,7 @@ def make_plan(overrides: Sequence[str], config_dirs: Sequence[Path] = ()) -> Pla
 
 def _jobs_of(config: Config) -> list[Job]:
     for key in config.keys() - {*_KEYS, "choices"}:
-        raise InputError(f"there is no config key {key!r}{suggestion(key, _KEYS)}")
+        raise InputError(f"there is no config key {key!r}{suggestion(key, (*_KEYS, *DESIGN_KEYS))}")
     for key in ("data", "method", "errors"):
         if not isinstance(config[key], dict):
             raise InputError(f"{key} is a section; in a study, choose it under `sweep`")
@@ -85,6 +86,8 @@ def _jobs_of(config: Config) -> list[Job]:
             seed=config["seed"] + replicate,
             replicate=replicate,
             code_version=code_version,
+            panel=str(config["panel"]),
+            label=str(config["label"]),
             **conditions,
         )
         for replicate in range(config["replicates"])
@@ -93,7 +96,7 @@ def _jobs_of(config: Config) -> list[Job]:
 
 @cache
 def _our_source() -> str:
-    root = Path(scistree_bench.__file__).parent
+    root = Path(__file__).parents[1]
     folders = {root, Path(baselines.__file__).parent, Path(simulators.__file__).parent}
     paths = {
         path

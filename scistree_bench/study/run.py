@@ -4,7 +4,6 @@ import logging
 from collections import Counter
 
 from scistree_bench.io.folders import locked, make_folder
-from scistree_bench.report.build import write_report
 from scistree_bench.study.launch import launch
 from scistree_bench.study.plan import Plan
 from scistree_bench.study.store import Store
@@ -13,7 +12,7 @@ from scistree_bench.study.tracking import log_study
 log = logging.getLogger(__name__)
 
 
-def run_study(plan: Plan) -> None:
+def run_study(plan: Plan, with_report: bool = True) -> None:
     store = Store(plan.out)
     make_folder(plan.out)
     with locked(plan.out, wait=False):
@@ -28,8 +27,10 @@ def run_study(plan: Plan) -> None:
             log.info("finished rows are kept; the same command goes on from here")
             raise
         statuses = Counter(row["status"] for row in store.write_results())
-        page = write_report(plan.out, index["name"])
+        if with_report:
+            from scistree_bench.report.build import write_report
+
+            log.info("report: %s", write_report(plan.out, index["name"]))
         log_study(store)
     counts = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
     log.log(logging.INFO if set(statuses) == {"ok"} else logging.WARNING, "rows: %s", counts)
-    log.info("report: %s", page)

@@ -7,8 +7,9 @@ from scistree_bench.model.dataset import Dataset
 from scistree_bench.model.errors import InputError
 from scistree_bench.model.lineage import Truth
 from scistree_bench.study.job import Config, flatten
+from scistree_bench.study.overrides import hydra_string
 from scistree_bench.study.sources import build_source
-from scistree_bench.study.sweep import expand, hydra_string
+from scistree_bench.study.sweep import expand
 
 _PARTS = ("tree", "mutations", "observation")
 

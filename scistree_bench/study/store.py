@@ -8,15 +8,18 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 
+from scistree_bench.io.drawings import DRAWINGS_FILE, write_drawings
 from scistree_bench.io.fields import guard_formula
 from scistree_bench.io.folders import json_text, make_folder, write_atomically
+from scistree_bench.io.versions import check_format
 from scistree_bench.model.errors import InputError
 from scistree_bench.study.job import OK, TIMEOUT, Config, Job
 
 FORMAT_VERSION = 1
 RESULTS_FILE = "results.csv"
 _INDEX_FILE = "study.json"
-_OURS = (_INDEX_FILE, RESULTS_FILE, "jobs", "logs", "launches", "report", "mlflow.db", "artifacts")
+_FOLDERS = ("jobs", "logs", "launches")
+_OURS = (_INDEX_FILE, RESULTS_FILE, DRAWINGS_FILE, *_FOLDERS, "report", "mlflow.db", "artifacts")
 _LEADING_COLUMNS = ("method", "status", "reason", "data", "replicate", "seed")
 _COST_COLUMNS = ("seconds", "cpu_seconds", "peak_mb")
 
@@ -40,7 +43,7 @@ class Store:
             index = {"format_version": FORMAT_VERSION, "name": name, "id": uuid.uuid4().hex}
             write_atomically(self.folder / _INDEX_FILE, json_text(index))
         index = self.index()
-        for part in ("jobs", "logs", "launches"):
+        for part in _FOLDERS:
             make_folder(self.folder / part)
         return index
 
@@ -87,7 +90,14 @@ class Store:
         return filter(None, map(_read, sorted((self.folder / "jobs").glob("*.json"))))
 
     def write_results(self) -> list[Config]:
-        rows = sorted(map(row_of, self.records()), key=_row_order)
+        rows, drawings = [], {}
+        for record in self.records():
+            rows.append(row_of(record))
+            if "drawing" in record:
+                drawings[record["id"]] = record["drawing"]
+        if drawings:
+            write_drawings(self.folder, drawings)
+        rows.sort(key=_row_order)
         columns = dict.fromkeys([*_LEADING_COLUMNS, *_COST_COLUMNS])
         for is_parameter in (False, True):
             columns |= {key: None for row in rows for key in row if ("." in key) == is_parameter}
@@ -127,9 +137,8 @@ def _read(path: Path) -> Config | None:
     """None for a file that is absent or damaged; its job then runs again."""
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
-        is_newer = content["format_version"] > FORMAT_VERSION
+        version = int(content["format_version"])
     except (FileNotFoundError, ValueError, KeyError, TypeError):
         return None
-    if is_newer:
-        raise InputError(f"{path}: it is from a newer scistree-bench; upgrade to read it")
+    check_format(path, version, FORMAT_VERSION)
     return dict(content)

@@ -98,7 +98,8 @@ def _synchronise(client: Any, store: Store, artifacts: str | None) -> None:
         tags = {_STUDY: index["id"], _JOB: _REPORT_RUN}
         report_run = client.create_run(experiment, tags=tags, run_name=_REPORT_RUN).info.run_id
     client.log_artifact(report_run, str(store.folder / RESULTS_FILE))
-    client.log_artifact(report_run, str(store.folder / "report" / "index.html"))
+    if (page := store.folder / "report" / "index.html").exists():
+        client.log_artifact(report_run, str(page))
     client.set_terminated(report_run)
 
 

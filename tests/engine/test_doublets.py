@@ -133,3 +133,10 @@ def test_the_number_asked_for_is_given_even_in_tiny_data_or_no_time():
         scistree_bench.infer(data, doublets=4)
     with pytest.raises(InputError, match="binary genotypes only"):
         scistree_bench.infer(data, doublets=1, ternary=True)
+
+
+def test_a_share_of_doublets_is_their_number_over_the_cells():
+    data, _ = scistree_bench.simulate(n_cells=20, doublet_rate=0.1)
+    by_share, by_number = (scistree_bench.infer(data, doublets=given) for given in (0.1, 2))
+    assert len(by_share.doublets) == 2
+    assert by_share.newick() == by_number.newick()

@@ -71,6 +71,7 @@ def test_a_data_frame_reads_as_its_file(form, tmp_path):
         ("one short", "2_101_200", "2_200_101", "line 3, column 1: '2_200_101' is not a bin"),
         ("one short", "2_101_200", "chr2:50-200", "line 3, column 1: the bins .* overlap"),
         ("hmmcopy", "2,101,200", "2,?,200", r"line 4, column 1: '2_\?_200' is not a bin"),
+        ("hmmcopy", "2,101,200", "2,about 101,200", "'2_about 101_200' is not a bin"),
         ("cells as rows", "X_1_100", "X", "line 1, column 3: 'X' is not a bin"),
         ("one short", "_", "x", "neither the rows nor the columns are named as bins"),
     ],
@@ -148,3 +149,10 @@ def test_the_published_counts_of_sa609():
     data = scistree_bench.read(shared("data/copy-number/SA609_copy_number.csv.gz"))
     assert (data.n_cells, data.n_sites, len(change_points(data)[1])) == (100, 4375, 3521)
     assert [as_markers(data, 0, share).n_sites for share in (0, 0.05)] == [1068, 150]
+
+
+@pytest.mark.parametrize(
+    "name", ["2_1.0_500000.0", "2_1E+00_5E+05", "chr2 1 500,000", "2.1.500000"]
+)
+def test_positions_as_other_programs_write_them(name):
+    assert parse_bin(name) == Bin("2", 1, 500_000)

@@ -14,8 +14,11 @@ import pytest
 
 import scistree_bench
 from scistree_bench import InputError, load
+from scistree_bench.io.drawings import read_drawings
 from scistree_bench.io.newick import to_newick, tree_from_newick
 from scistree_bench.model.dataset import named, numbered
+from scistree_bench.report.circle import draw_circle
+from scistree_bench.report.style import rendered
 from scistree_bench.simulators.mutations import RecurrenceAndLoss
 from scistree_bench.simulators.simulation import Simulation
 
@@ -112,6 +115,17 @@ def test_folders_of_format_1_still_open():
     expected = json.loads((STORED / "scores-1.json").read_text())
     assert expected.items() <= scistree_bench.score(STORED / "simulation-1", result).items()
     assert scistree_bench.read(STORED / "simulation-1").cell_names == result.cell_names
+
+
+def test_results_of_format_1_with_losses_or_copy_numbers_still_open():
+    lossy = load(STORED / "result-1-losses")
+    assert lossy.placement.completion().max() == 2
+    np.testing.assert_array_equal(lossy.placement.completion() == 1, lossy.genotypes)
+    markers = load(STORED / "result-1-copy-number")
+    assert markers.copy_numbers.observations.shape == (8, 30)
+    assert markers.genotype_probability_table().shape == markers.genotypes.shape
+    (drawing,) = read_drawings(STORED).values()
+    assert "lung" in svg_texts(rendered(draw_circle(drawing, ""), "svg"))
 
 
 def test_a_newer_format_is_refused(result, tmp_path):

@@ -21,17 +21,16 @@ class Study:
         self.common = ["run", "--config-dir", "conf", f"out={self.out}", "study=custom"]
         self.common += ["data.n_cells=8"]
 
-    def run(self, *overrides, status=0, **options):
-        done = run_command(
-            *self.common, *overrides, cwd=self.folder, env=self.environment, **options
-        )
+    def run(self, *overrides, status=0, report=False, **options):
+        arguments = [*self.common, *overrides, *["--no-report"] * (not report)]
+        done = run_command(*arguments, cwd=self.folder, env=self.environment, **options)
         assert done.returncode == status, done.stderr
         assert "Traceback" not in done.stderr
         return done
 
     @contextlib.contextmanager
     def started(self, *overrides):
-        command = [COMMAND, *self.common, *overrides]
+        command = [COMMAND, *self.common, *overrides, "--no-report"]
         with subprocess.Popen(
             command,
             cwd=self.folder,

@@ -89,7 +89,7 @@ def test_a_job_is_known_by_its_config_and_its_version_by_its_input(tmp_path):
         ("methods=nj", "Did you mean 'method'"),
         ("method=nj,sprr", "Did you mean 'spr'"),
         ("study=quik", "Did you mean 'quick'"),
-        ("data/tree=clock", "must be one of coalescent, perturbed_clock"),
+        ("data/tree=clock", "must be one of beta_splitting, coalescent, perturbed_clock"),
         ("data.n_cells=10,-1", "n_cells must be a whole number"),
         ("errors.prior=uniform", "prior must be one of"),
         ("time_limit=soon", "time_limit must be a number"),

@@ -22,7 +22,7 @@ RESULTS = ["job", "log_likelihood", "tree_accuracy", "genotype_accuracy", "ad_f1
 
 
 def test_a_study_from_configs_to_mlflow_and_then_only_what_is_new(study):
-    study.run("method=nj,spr", "replicates=2")
+    study.run("method=nj,spr", "replicates=2", report=True)
     study.assert_each_row_once(4)
     first = study.rows()
     assert set(first["status"]) == {"ok"}
@@ -60,14 +60,15 @@ def test_every_kind_of_failure_gives_a_row_and_the_rest_go_on(study):
     }
     faults = ",".join(filter(None, expected))
     overrides = ["method=misbehaving,external/cellphy", "time_limit=1", "memory_limit_mb=300"]
-    study.run(*overrides, f"method.fault={faults}")
+    study.run(*overrides, f"method.fault={faults}", report=True)
     study.assert_each_row_once(9)
     for _, row in study.rows().fillna("").iterrows():
         status, reason = expected[row["method.fault"]]
         assert row["status"] == status
         assert reason in row["reason"]
     page = (study.out / "report/index.html").read_text()
-    assert "8 of 9 runs did not end well" in page
+    assert "7 of 8 runs did not end well" in page
+    assert "Not run: CellPhy" in page
     assert "&lt;b&gt;bold" in page
     assert "<b>" not in page
     assert any("Traceback" in log.read_text() for log in (study.out / "logs").iterdir())

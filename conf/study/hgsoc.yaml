@@ -1,0 +1,35 @@
+# @package _global_
+# The ScisTree2 paper's Figs. 9 and 10: the ovarian cancer data. Needs data.path=DIR.
+name: hgsoc
+time_limit: 900
+sweep:
+  data: hgsoc
+compare:
+  - method: spr,posterior,nj
+    panel: a. 789 sites
+  - method: spr,nj,external/scistree2
+    panel: a. 789 sites
+    data.input: authors
+  - method: published
+    panel: a. 789 sites
+    method.folder: ${data.path}/published
+    method.result: scistree2_789,huntress_789,cellphy_789
+    data.input: authors
+  - method: spr
+    panel: b. All sites
+    data.sites: all
+    data.input: reads,authors
+  - method: published
+    panel: b. All sites
+    method.folder: ${data.path}/published
+    method.result: scistree2_14068
+    data.sites: all
+    data.input: authors
+# HUNTRESS and CellPhy need hours here, so only the paper's size runs them.
+paper:
+  time_limit: 86400
+  threads: 30
+  compare:
+    - {method: [spr, posterior, nj, external/huntress, external/cellphy], panel: a. 789 sites}
+    - {method: [spr, nj, external/scistree2], panel: a. 789 sites, data.input: authors}
+    - {method: [spr, external/scistree2], panel: b. All sites, data.sites: all, data.input: authors}

@@ -1,0 +1,9 @@
+# @package _global_
+# The ScisTree2 paper's Fig. 6: accuracy below one read per entry.
+defaults:
+  - _scistree2
+  - _self_
+
+name: low_coverage
+sweep:
+  data.observation.coverage: 0.1,0.2,0.5,1

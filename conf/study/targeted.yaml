@@ -1,0 +1,19 @@
+# @package _global_
+# The ScisTree2 paper's Fig. 7: many cells and few sites.
+defaults:
+  - _scistree2
+  - _self_
+
+name: targeted
+cases: []
+sweep:
+  data.n_cells: 100,200,400
+  data.n_sites: 30
+compare:
+  - method: spr,posterior,nj
+  - method: external/scistree2
+    errors.prior: hwe,flat
+  - method: external/huntress,external/cellphy
+paper:
+  data.n_cells: 1000,2000,5000
+  data.n_sites: 500

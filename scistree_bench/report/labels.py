@@ -1,0 +1,44 @@
+"""Methods and keys as a paper would name them."""
+
+from scistree_bench.report.rows import Rows, short
+
+_METHODS = {
+    "external/cellphy": "CellPhy",
+    "external/fastme": "FastME",
+    "external/huntress": "HUNTRESS",
+    "external/mrbayes": "MrBayes",
+    "external/scistree": "ScisTree",
+    "external/scistree2": "ScisTree2",
+    "external/scite": "SCITE",
+    "external/sifit": "SiFit",
+    "external/sitka": "original sitka",
+    "external/sphyr": "original SPhyR",
+    "sitka": "reimplemented sitka",
+    "sphyr": "reimplemented SPhyR",
+}
+_KEYS = {
+    "ado": "dropout rate",
+    "errors.ado": "assumed dropout rate",
+    "errors.fn": "assumed false-negative rate",
+    "errors.fp": "assumed false-positive rate",
+    "coverage": "coverage (reads)",
+    "doublet_rate": "share of doublets",
+    "fn": "false-negative rate",
+    "fp": "false-positive rate",
+    "mask_rate": "share of entries masked",
+    "read_change_rate": "share of entries changed",
+    "recurrent_share": "share of recurrent sites",
+    "share": "share of finite sites",
+}
+
+
+def series_label(rows: Rows, series: str) -> str:
+    method = rows.method_of[series]
+    if series.partition(" (")[0] != method:
+        return series
+    return _METHODS.get(method, method) + series.removeprefix(method)
+
+
+def key_label(key: str) -> str:
+    plain = short(key).replace("_", " ").removeprefix("n ")
+    return _KEYS.get(key, _KEYS.get(short(key), plain))

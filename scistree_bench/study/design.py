@@ -1,0 +1,54 @@
+"""A study's design: from `sweep`, `cases`, `compare` and `paper` to plain sweeps."""
+
+from typing import Any
+
+from scistree_bench.model.errors import InputError, check_choice
+from scistree_bench.study.job import Config
+
+DESIGN_KEYS = ("sweep", "cases", "compare", "paper", "size")
+
+
+def check_design(study: Config, source: str) -> None:
+    for key in ("sweep", "paper"):
+        if not isinstance(study.get(key, {}), dict):
+            raise InputError(f"{source}: `{key}` maps keys to their values; write it as a mapping")
+    for part in (study, study.get("paper", {})):
+        for key in ("cases", "compare"):
+            entries = part.get(key, [])
+            if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
+                raise InputError(f"{source}: `{key}` is a list of sweeps; start each with a dash")
+
+
+def sweeps_of(study: Config, typed: dict[str, list[Any]]) -> list[list[str]]:
+    """The overrides of each case with each entry of `compare`. `typed` is the command line."""
+    check_design(study, f"study {study['name']}")
+    size, *others = typed.get("size", [study["size"]])
+    if others:
+        raise InputError("size belongs to the whole study; give it one value")
+    check_choice("size", size, ("small", "paper"))
+    if size == "paper" and not study["paper"]:
+        raise InputError(f"study {study['name']} has only one size; leave out size=paper")
+    resized = {"name": f"{study['name']}_paper"} | study["paper"] if size == "paper" else {}
+    cases, compared = (resized.pop(key, study[key]) or [{}] for key in ("cases", "compare"))
+    if "method" in typed:
+        compared = [entry for name in typed["method"] for entry in _entries_of(name, compared)]
+    sweeps = [study["sweep"] | case | entry | resized for case in cases for entry in compared]
+    return [[f"{key}={_as_override(value)}" for key, value in sweep.items()] for sweep in sweeps]
+
+
+def _entries_of(method: Any, compared: list[Config]) -> list[Config]:
+    """A method that the command line picks keeps the settings that the study gives it."""
+    naming_it = [
+        entry
+        for entry in compared
+        if "method" not in entry
+        or method in _as_override(entry["method"]).replace(" ", "").split(",")
+    ]
+    return [entry | {"method": method} for entry in naming_it or [{}]]
+
+
+def _as_override(value: Any) -> str:
+    """YAML has already parsed single numbers and lists; a list is a sweep."""
+    if isinstance(value, list):
+        return ",".join(map(_as_override, value))
+    return "null" if value is None else str(value)
