@@ -10,21 +10,20 @@ compare:
   - method: spr,nj,external/scistree2
     panel: a. 789 sites
     data.input: authors
-  - method: published
+  - &published
+    method: published
     panel: a. 789 sites
+    label: ScisTree2 (published)
     method.folder: ${data.path}/published
-    method.result: scistree2_789,huntress_789,cellphy_789
+    method.result: scistree2_789
     data.input: authors
+  - {<<: *published, label: HUNTRESS (published), method.result: huntress_789}
+  - {<<: *published, label: CellPhy (published), method.result: cellphy_789}
+  - {<<: *published, panel: b. All sites, data.sites: all, method.result: scistree2_14068}
   - method: spr
     panel: b. All sites
     data.sites: all
     data.input: reads,authors
-  - method: published
-    panel: b. All sites
-    method.folder: ${data.path}/published
-    method.result: scistree2_14068
-    data.sites: all
-    data.input: authors
 # HUNTRESS and CellPhy need hours here, so only the paper's size runs them.
 paper:
   time_limit: 86400

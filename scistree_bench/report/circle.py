@@ -95,7 +95,7 @@ def _draw_marks(
             place = place + np.array([0, 0.07])
         places.append(place)
         axes.plot(*star, "*", color="#D55E00", markersize=9, markeredgecolor="black", mew=0.4)
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0.4}
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "#FFFFFFBB", "linewidth": 0.4}
         line = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 3}
         text: dict[str, Any] = {"ha": "center", "va": "center", "style": "italic"}
         axes.annotate(names, tuple(star), tuple(place), bbox=box, arrowprops=line, **text)

@@ -10,10 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
-from scistree_bench.report.labels import series_label
+from scistree_bench.report.labels import series_label, tool_of
 from scistree_bench.report.measures import Measure
 from scistree_bench.report.panels import Panel, panels_of
 from scistree_bench.report.rows import Rows, shown
@@ -84,7 +84,7 @@ def _looks(rows: Rows) -> dict[str, dict[str, Any]]:
     """The variants of a method share its colour."""
     looks, seen = {}, Counter[str]()
     for name in rows.series:
-        colour, marker = look_of(method := rows.method_of[name])
+        colour, marker = look_of(method := tool_of(rows, name))
         looks[name] = {
             "color": colour,
             "marker": MARKERS[(MARKERS.index(marker) + 5 * seen[method]) % len(MARKERS)],
@@ -165,7 +165,7 @@ def _set_scale(axes: Axes, measure: Measure, means: "pd.Series[float]") -> None:
     axes.set_ylim(least / 1.8, most * 1.8)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most < 50 * least else (1,)))
     axes.yaxis.set_major_formatter(FuncFormatter(_as_tick))
-    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.yaxis.set_minor_locator(NullLocator())
 
 
 def _as_tick(value: float, _: object) -> str:

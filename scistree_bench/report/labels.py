@@ -39,6 +39,13 @@ def series_label(rows: Rows, series: str) -> str:
     return _METHODS.get(method, method) + series.removeprefix(method)
 
 
+def tool_of(rows: Rows, series: str) -> str:
+    """Its method; but a published result that is labelled with a tool's name counts as that."""
+    method, first_word = rows.method_of[series], series.partition(" ")[0]
+    tools = {name: tool for tool, name in _METHODS.items()}
+    return tools.get(first_word, method) if method == "published" else method
+
+
 def key_label(key: str) -> str:
     plain = short(key).replace("_", " ").removeprefix("n ")
     return _KEYS.get(key, _KEYS.get(short(key), plain))
