@@ -64,11 +64,8 @@ def measured(rows: Rows) -> tuple[pd.DataFrame, list[Measure]]:
     measures = [m for m in MEASURES if m.key in table and table[m.key][table["is_ok"]].count()]
     for measure in measures:
         table[measure.key] = table[measure.key].where(table["is_ok"])
-    place = table["series"].map(rows.series.index)
-    order = np.lexsort(
-        (place, pd.factorize(table["setting"])[0], pd.factorize(table["panel"], sort=True)[0])
-    )
-    return table.iloc[order], measures
+    table["place"] = table["series"].map(rows.series.index)
+    return table.sort_values(["panel", *rows.varied[::-1], "place"]), measures
 
 
 def mean_and_margin(groups: Any) -> tuple[Any, Any]:

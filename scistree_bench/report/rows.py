@@ -78,7 +78,7 @@ def _swept_rates(table: pd.DataFrame, within: "pd.Series[str]") -> list[str]:
 def _settings(table: pd.DataFrame, varied: list[str]) -> "pd.Series[str]":
     labels = []
     for panel, part in table.groupby("panel"):
-        label = describe(part, [key for key in varied if part[key].nunique(dropna=False) > 1])
+        label = describe(part, [key for key in varied[::-1] if part[key].nunique(dropna=False) > 1])
         labels.append((f"{panel!s}: " + label).str.removesuffix(": ") if panel else label)
     return pd.concat(labels)
 
