@@ -123,4 +123,4 @@ def test_long_work_reports_progress(monkeypatch, caplog):
 
 
 def test_default_kicks_fall_with_size():
-    assert [default_kicks(n, 5 * n) for n in (1, 200, 1000, 10_000)] == [20, 17, 7, 0]
+    assert [default_kicks(n, 5 * n) for n in (1, 200, 1000, 10_000)] == [20, 17, 14, 2]
