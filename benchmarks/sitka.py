@@ -24,12 +24,11 @@ DISTANCE_METHODS = ("upgma", "wpgma", "nj", "hdbscan", "bme", "ome")
 SEEDS = range(101, 106)
 
 
-def fit_to_real_data(path: Path, out: Path) -> Rows:
+def fit_to_real_data(path: Path) -> Rows:
     with tempfile.TemporaryDirectory() as scratch:
         options, folder = ["--method", "sitka", "--threads", "1", "--plot"], Path(scratch, "out")
         usage = command(Path(scratch), "infer", path.absolute(), "-o", folder, *options)
         results = [scistree_bench.load(folder)]
-    results[0].plot().savefig(out / "tree.png", dpi=80)
 
     data = scistree_bench.read(path)
     results += [scistree_bench.infer(data, name, threads=1) for name in ("spr", "random")]
@@ -89,14 +88,21 @@ def snv_errors() -> Rows:
         yield row
 
 
+def draw_example(path: Path) -> None:
+    noise = ["data.call_noise.fp=0.001", "data.call_noise.fn=0.001", "doubling=0"]
+    data, _ = scistree_bench.simulate("data=copy_number", *noise, n_cells=40, n_bins=1000)
+    scistree_bench.infer(data, "sitka", threads=1).plot().savefig(path, dpi=80)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("copy_numbers", type=Path)
     parser.add_argument("-o", "--out", type=Path, required=True)
     arguments = parser.parse_args()
     arguments.out.mkdir(parents=True, exist_ok=True)
+    draw_example(arguments.out / "tree.png")
     tables = {
-        "fit": fit_to_real_data(arguments.copy_numbers, arguments.out),
+        "fit": fit_to_real_data(arguments.copy_numbers),
         "errors": errors_removed(),
         "snvs": snv_errors(),
         "scans": cost_of_scans(),
