@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from scistree_bench.methods.limits import Limits, watch
+from scistree_bench.methods.limits import Limits, thread_variables, watch
 from scistree_bench.methods.usage import Usage, maxrss_in_mb
 from scistree_bench.model.errors import MethodFailed
 
 _LAUNCHER = Path(__file__).with_name("launcher.py")
-_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ def run_tool(
 ) -> ToolRun:
     """In `folder`, without a shell or stdin, adding its output to `log`. When this returns or
     raises, nothing of the tool's process group is left."""
-    environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    environment = os.environ | thread_variables(threads)
     report, report_end = os.pipe()
     with os.fdopen(report, "rb") as figures, log.open("ab") as output:
         already_logged = output.tell()

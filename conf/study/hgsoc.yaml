@@ -1,7 +1,7 @@
 # @package _global_
 # The ScisTree2 paper's Figs. 9 and 10: the ovarian cancer data. Needs data.path=DIR.
 name: hgsoc
-time_limit: 900
+time_limit: 1800
 sweep:
   data: hgsoc
 compare:

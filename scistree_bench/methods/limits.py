@@ -1,13 +1,16 @@
-"""Holding a process and its descendants to a time and a memory limit."""
+"""Holding a process and its descendants to limits on time, memory and threads."""
 
 import contextlib
+import math
 import select
 import time
 from dataclasses import dataclass
 
 from scistree_bench.model.errors import MethodFailed, MethodTimedOut
 
-_SECONDS_BETWEEN_LOOKS = 0.1
+# A look at memory grows with that memory and with the machine's processes, and must not compete
+# with the work that is being timed.
+_SHORTEST_PAUSE, _LONGEST_PAUSE, _PAUSE_PER_LOOK = 0.1, 5.0, 50
 
 
 @dataclass(frozen=True)
@@ -16,12 +19,19 @@ class Limits:
     memory_mb: float | None = None
 
 
+def thread_variables(threads: int) -> dict[str, str]:
+    """The environment that sizes the numerical libraries' pools."""
+    pools = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+    return dict.fromkeys(pools, str(threads))
+
+
 def watch(
     leader: int,
     done: int,
     limits: Limits,
     *,
     count_leader: bool = True,
+    needs_peak: bool = True,
     lifeline: int | None = None,
 ) -> float:
     """Wait until the descriptor `done` can be read, and return the most memory seen, in MB.
@@ -29,19 +39,30 @@ def watch(
     Raises when a limit is passed or `lifeline` closes; ending the processes is the caller's job.
     Memory is resident memory: a limit on address space would stop Java and most threaded programs.
     """
-    started, peak_mb = time.monotonic(), 0.0
+    import psutil  # noqa: F401  Not within the first look, whose cost sets the first pause.
+
+    deadline = time.monotonic() + (math.inf if limits.seconds is None else limits.seconds)
     descriptors = [done] if lifeline is None else [done, lifeline]
-    while done not in (ready := select.select(descriptors, [], [], _SECONDS_BETWEEN_LOOKS)[0]):
+    pause, peak_mb = _SHORTEST_PAUSE, 0.0
+    while True:
+        seconds_left = max(0, deadline - time.monotonic())
+        ready = select.select(descriptors, [], [], min(pause, seconds_left))[0]
+        if done in ready:
+            return peak_mb
         if ready:
             raise EOFError("the process that asked for this work is gone")
-        if limits.seconds is not None and time.monotonic() - started > limits.seconds:
+        if time.monotonic() >= deadline:
             raise MethodTimedOut(f"no answer within {limits.seconds:g} s")
+        if not needs_peak and limits.memory_mb is None:
+            continue
+        before = time.thread_time()
         peak_mb = max(peak_mb, _resident_mb(leader, count_leader))
+        pause = _PAUSE_PER_LOOK * (time.thread_time() - before)
+        pause = min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
         if limits.memory_mb is not None and peak_mb > limits.memory_mb:
             raise MethodFailed(
                 f"out of memory: {peak_mb:,.0f} MB passes the limit of {limits.memory_mb:,.0f} MB"
             )
-    return peak_mb
 
 
 def _resident_mb(leader: int, count_leader: bool) -> float:

@@ -107,7 +107,7 @@ def _note(rows: Rows, summary: pd.DataFrame, n_panels_left_out: int) -> str:
     if len(late := unfinished[unfinished["status"] == "timeout"]):
         limits: Any = late["time_limit"].dropna() if "time_limit" in late else []
         seconds = " or ".join(shown(float(limit)) for limit in sorted(set(limits)))
-        causes.insert(0, f"timed out at {seconds} s" if seconds else "timed out")
+        causes.insert(0, f"timed out at {seconds}\N{NO-BREAK SPACE}s" if seconds else "timed out")
     cause = " or ".join(causes) or "were skipped"
     if summary["runs_ok"].between(1, summary["runs"] - 1).any():
         parts.append(f"Hollow: some runs {cause}.")

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from scistree_bench.io.folders import json_text
-from scistree_bench.methods.limits import Limits, watch
+from scistree_bench.methods.limits import Limits, thread_variables, watch
 from scistree_bench.model.errors import MethodFailed, MethodTimedOut
 from scistree_bench.study.execute import OTHER_PROGRAM, OUR_METHOD, OWN_WORK, execute, machine
 from scistree_bench.study.job import FAILED, TIMEOUT, Config, Job
@@ -59,7 +59,7 @@ def describe_death(status: int) -> str:
 def _await_outcome(job: Job, child: int, messages: int) -> Config | None:
     phase = OWN_WORK
     while phase != _ANSWER:
-        watch(child, messages, _limits(job, phase), lifeline=_STDIN)
+        watch(child, messages, _limits(job, phase), needs_peak=False, lifeline=_STDIN)
         if not (phase := os.read(messages, 1).decode()):
             return None
     with open(messages, "rb", closefd=False) as stream:
@@ -81,6 +81,7 @@ def _work(job: Job, log: Path, messages: int) -> NoReturn:
     try:
         os.setsid()
         _die_with_parent()
+        os.environ.update(thread_variables(job.threads))  # For libraries that the job loads.
         os.dup2(os.open(os.devnull, os.O_RDONLY), _STDIN)
         output = os.open(log, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND, 0o666)
         os.dup2(output, 1)

@@ -12,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from scistree_bench.methods.limits import thread_variables
 from scistree_bench.study.job import FAILED, Config, Job
 from scistree_bench.study.store import Store
 
@@ -54,10 +55,12 @@ def _run_and_store(server: "subprocess.Popen[str]", job: Job, store: Store, para
 @contextlib.contextmanager
 def _supervisor(directory: str, import_path: list[str]) -> Iterator["subprocess.Popen[str]"]:
     """It imports as the command did (-P keeps the working folder off its path)."""
+    # OpenBLAS restarts its whole pool in each fork, where it would spin on the job's CPU time.
+    quiet_pools = thread_variables(1) | {"OPENBLAS_THREAD_TIMEOUT": "20"}
     server = subprocess.Popen(
         [sys.executable, "-P", "-m", "scistree_bench.study.supervisor"],
         cwd=directory,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(import_path)},
+        env=os.environ | quiet_pools | {"PYTHONPATH": os.pathsep.join(import_path)},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from scistree_bench.baselines.external.runner import run_tool
+from scistree_bench.methods import limits
 from scistree_bench.methods.limits import Limits
 from scistree_bench.model.errors import MethodFailed, MethodTimedOut
 
@@ -75,3 +76,22 @@ def test_a_tool_ends_when_we_are_killed(tmp_path):
 def test_a_program_that_cannot_start(tmp_path):
     with pytest.raises(MethodFailed, match="cannot start"):
         run_tool([tmp_path / "absent"], tmp_path, tmp_path / "log", Limits())
+
+
+@pytest.mark.parametrize(
+    ("needs_peak", "cost", "expected"),
+    [(True, 0.001, 0.1), (True, 0.04, 2.0), (True, 1.0, 5.0), (False, 1.0, 0.1)],
+)
+def test_costly_looks_at_memory_are_rare(monkeypatch, needs_peak, cost, expected):
+    pauses, looks = [], []
+
+    def select(descriptors, _, __, pause):
+        pauses.append(pause)
+        return (descriptors * (len(pauses) == 3),)
+
+    monkeypatch.setattr(limits.select, "select", select)
+    monkeypatch.setattr(limits.time, "thread_time", lambda: cost * len(looks))
+    monkeypatch.setattr(limits, "_resident_mb", lambda *_: looks.append(1) or 7)
+    assert limits.watch(1, 3, Limits(), needs_peak=needs_peak) == 7 * needs_peak
+    assert pauses == pytest.approx([0.1, expected, expected])
+    assert len(looks) == 2 * needs_peak

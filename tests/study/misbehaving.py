@@ -3,8 +3,11 @@
 import os
 import signal
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import psutil
+from threadpoolctl import threadpool_info
 
 from scistree_bench.methods import Estimate, Method
 from scistree_bench.methods.tree_search import NeighbourJoining
@@ -34,6 +37,13 @@ class Misbehaving(Method):
             case "greedy":
                 self.__dict__["hoard"] = b"x" * 500 * 2**20
                 time.sleep(600)
+            case "count_threads":
+                alive = psutil.Process().num_threads()
+                import scipy.linalg  # noqa: F401  It brings a pool of its own.
+
+                sizes = [pool["num_threads"] for pool in threadpool_info()]
+                counts = {"alive": alive, "smallest_pool": min(sizes), "largest_pool": max(sizes)}
+                return replace(NeighbourJoining().fit(problem), details=counts)
             case "wait" if problem.seed % 2 == 0:
                 Path(f"{self.gate}.{os.getpid()}.pid").touch()
                 while Path(self.gate).exists():

@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 
 import scistree_bench
+from scistree_bench.methods.usage import usable_cores
 
 from support import is_running, shared, wait_until
 
@@ -76,6 +77,14 @@ def test_every_kind_of_failure_gives_a_row_and_the_rest_go_on(study):
     retried = study.run(*overrides, "method.fault=none,hang,raise")
     assert "4 jobs, 2 still to run" in retried.stderr
     study.assert_each_row_once(9)
+
+
+def test_a_job_has_the_threads_that_it_was_given_and_no_idle_ones(study):
+    study.run("method=misbehaving", "method.fault=count_threads", "threads=1,2")
+    rows = study.rows().set_index("threads")
+    assert rows.loc[1, "alive"] == 1
+    assert rows["largest_pool"].to_dict() == {1: 1, 2: 2}
+    assert rows.loc[2, "smallest_pool"] == min(2, usable_cores())
 
 
 def test_kill_9_and_a_second_command_do_no_harm(study):
