@@ -250,3 +250,18 @@ def test_rare_mutations_get_a_cell_by_the_chosen_rule():
     has_read = data.observations.alt_reads.any(axis=0)
     np.testing.assert_array_equal(seen, none | (every & has_read))
     assert none.sum() < seen.sum() < every.sum()
+
+
+@pytest.mark.parametrize("n_cells", [2, 3, 17])
+def test_mutant_cells_and_clade_counts_follow_the_draws(n_cells):
+    rng = np.random.default_rng(n_cells)
+    start = greedy_tree([], n_cells).resolved()
+    sampler = Sampler(rng.normal(-1, 2, (n_cells, 70)), start, rng)
+    for _ in range(20):
+        sampler.sweep(keep=True)
+        chain = sampler._chain
+        below = [*reference.cells_below(list(chain.parent), n_cells), set()]
+        expected = [[cell in below[node] for node in chain.branch] for cell in range(n_cells)]
+        assert chain.mutant_cells().tolist() == expected
+    clades = [clade for draw in sampler.draws for clade in draw.clades if clade.bit_count() > 1]
+    assert sampler.clade_counts == Counter(clades)

@@ -112,12 +112,7 @@ def test_figures_have_a_journals_widths_and_say_what_is_missing(tmp_path, cli):
         text = " ".join(
             " ".join(ElementTree.parse(report / f"{name}.svg").getroot().itertext()).split()
         )
-        for expected in (
-            "3 replicates",
-            "all runs timed out at 60\xa0s",
-            "Not run: SiFit",
-            "SCITE",
-        ):
+        for expected in ("3 replicates", "all runs timed out at 60 s", "Not run: SiFit", "SCITE"):
             assert expected in text
     assert "| n_cells=100 | SCITE | 0 of 3 |  |  |" in (report / "accuracy.md").read_text()
     assert r"n\_cells=10 & spr & 3 &" in (report / "accuracy_paired.tex").read_text()

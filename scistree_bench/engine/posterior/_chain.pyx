@@ -7,7 +7,7 @@ model. A site's mutation lies on the branch above `branch[site]`, or on none if 
 import numpy as np
 
 from libc.math cimport INFINITY, exp, expm1, log
-from libc.stdint cimport int32_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memmove, memset
 
 from scistree_bench.engine._random cimport uniform
@@ -137,6 +137,23 @@ cdef class Chain:
         self.counts[:] = 0
         for site in range(self.n_sites):
             self.counts[self.branch[site]] += 1
+
+    def mutant_cells(self):
+        """Cells x sites: whether the site's branch is above the cell."""
+        cdef uint8_t[:, ::1] below = np.zeros((self.n_nodes + 1, self.n_sites), dtype=np.uint8)
+        cdef uint8_t *row
+        cdef uint8_t *above
+        cdef int n_sites = self.n_sites, index, side, site
+        with nogil:
+            for site in range(n_sites):
+                below[self.branch[site], site] = True
+            for index in range(self.n_by_age - 1, -1, -1):
+                above = &below[self.by_age[index], 0]
+                for side in range(2):
+                    row = &below[self.children[self.by_age[index], side], 0]
+                    for site in range(n_sites):
+                        row[site] |= above[site]
+        return np.asarray(below)[:self.n_cells].view(np.bool_)
 
     def draw_node_times(self, const int32_t[::1] nodes):
         """By slice sampling, given how many mutations each branch has but not their times."""

@@ -1,6 +1,5 @@
 """Runs independent chains of the posterior sampler, and tells how far they agree."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -57,11 +56,16 @@ def run_chains(
 def diagnostics(samplers: Sequence[Sampler]) -> dict[str, float | None]:
     """Between two or more chains; docs/posterior.md defines the figures."""
     probabilities = [sampler.mutant_probabilities() for sampler in samplers]
-    counts = [Counter(c for draw in sampler.draws for c in draw.clades) for sampler in samplers]
-    clades = [c for c in sum(counts, Counter()) if 1 < c.bit_count() < len(probabilities[0])]
+    counts = [sampler.clade_counts for sampler in samplers]
+    compared = {
+        clade
+        for sampler in samplers
+        for clade, count in sampler.clade_counts.items()
+        if count / len(sampler.draws) >= _LEAST_SUPPORT_TO_COMPARE
+    }
+    clades = sorted(clade for clade in compared if clade.bit_count() < len(probabilities[0]))
     support = np.array([[count[clade] for clade in clades] for count in counts], dtype=float)
     support /= np.array([len(sampler.draws) for sampler in samplers])[:, None]
-    support = support[:, support.max(axis=0) >= _LEAST_SUPPORT_TO_COMPARE]
     return {
         "genotype_disagreement": genotype_disagreement(probabilities),
         "support_deviation": float(support.std(axis=0, ddof=1).mean()) if support.size else 0.0,

@@ -1,5 +1,6 @@
 """One chain of the posterior sampler: the order of its updates, and what it keeps."""
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 from threading import Event
@@ -16,7 +17,7 @@ from scistree_bench.engine.posterior.tree_prior import (
     redraw_scale,
 )
 from scistree_bench.engine.workers import spans_of
-from scistree_bench.model.arrays import Flags, Floats, Nodes
+from scistree_bench.model.arrays import Floats, Nodes
 from scistree_bench.model.tree import Tree
 
 # The share of sites with no mutant cell has this beta prior.
@@ -46,7 +47,8 @@ class Draw:
 
 
 class Sampler:
-    """`growth` is the coalescent's rate, or None to learn it. The tree has two or more cells."""
+    """`growth` is the coalescent's rate, or None to learn it. The tree has two or more cells.
+    `clade_counts` covers the inner nodes of the draws."""
 
     def __init__(
         self,
@@ -65,6 +67,7 @@ class Sampler:
         self._n_sweeps = 0
         self._mutant_total = np.zeros(log_odds.shape, dtype=np.float32)
         self.draws: list[Draw] = []
+        self.clade_counts = Counter[int]()
 
     def mutant_probabilities(self) -> Floats:
         return self._mutant_total / np.float32(len(self.draws))
@@ -75,7 +78,7 @@ class Sampler:
         self._n_sweeps += 1
         if (table := self._read_errors) and self._n_sweeps % _SWEEPS_PER_DRAW_OF_RATES == 2:
             before = self._read_rates or table.first_guess
-            self._read_rates, log_odds = table.draw(rng, self._mutant_now(), before)
+            self._read_rates, log_odds = table.draw(rng, chain.mutant_cells(), before)
             self._set_log_odds(log_odds)
         self._draw_sites(keep, interrupted)
         self._draw_parameters()
@@ -111,6 +114,7 @@ class Sampler:
                 read_rates=self._read_rates,
             )
             self.draws.append(draw)
+            self.clade_counts.update(draw.clades[chain.n_cells :])
 
     def _draw_parameters(self) -> None:
         """The mutation rate is an auxiliary variable: given it, each branch's length meets only
@@ -136,11 +140,3 @@ class Sampler:
     def _set_log_odds(self, log_odds: Floats) -> None:
         cells = np.asarray(self._chain.sums)[: self._chain.n_cells]
         np.clip(log_odds, -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS, out=cells, casting="same_kind")
-
-    def _mutant_now(self) -> Flags:
-        chain = self._chain
-        parent = np.asarray(chain.parent).tolist()
-        below: Flags = np.asarray(chain.branch) == np.arange(chain.n_nodes)[:, None]
-        for node in [*np.asarray(chain.by_age)[-2::-1].tolist(), *range(chain.n_cells)]:
-            below[node] |= below[parent[node]]
-        return below[: chain.n_cells]

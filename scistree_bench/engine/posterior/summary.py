@@ -10,7 +10,7 @@ from scistree_bench.engine.placement import best_branches
 from scistree_bench.engine.posterior.consensus import clades_of_tree, greedy_tree
 from scistree_bench.engine.posterior.sampler import Draw, Sampler
 from scistree_bench.engine.search import search
-from scistree_bench.model.arrays import Flags, Floats, Nodes
+from scistree_bench.model.arrays import Flags, Floats
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.lineage import Uncertainty
 from scistree_bench.model.placement import ABSENT, Placement
@@ -31,7 +31,9 @@ def summarise(samplers: Sequence[Sampler], needs_a_cell: Flags, threads: int) ->
     draws = [draw for sampler in samplers for draw in sampler.draws]
     mutant = sum(len(each.draws) / len(draws) * each.mutant_probabilities() for each in samplers)
     mutant = np.clip(mutant, 0, 1).astype(float)
-    counts = Counter(clade for draw in draws for clade in draw.clades)
+    counts = Counter(dict.fromkeys((1 << cell for cell in range(len(mutant))), len(draws)))
+    for each in samplers:
+        counts.update(each.clade_counts)
     # Calling an entry mutant gains this much in the expected number of right entries.
     gains = Evidence(2 * mutant[None] - 1)
 
@@ -78,7 +80,9 @@ def _chances_of_branches(draws: Sequence[Draw], clades: list[int]) -> Floats:
     node_of = {clade: node for node, clade in enumerate(clades)}
     sites, elsewhere = np.arange(len(draws[0].branch)), len(clades) + 1
     hits = np.zeros((elsewhere + 1, len(sites)), dtype=np.float32)
+    n_cells = len(draws[0].by_age) + 1
+    rows = np.append(np.arange(2 * n_cells - 1), len(clades))
     for draw in draws:
-        rows: Nodes = np.array([*(node_of.get(c, elsewhere) for c in draw.clades), len(clades)])
+        rows[n_cells:-1] = [node_of.get(clade, elsewhere) for clade in draw.clades[n_cells:]]
         hits[rows[draw.branch], sites] += 1
     return hits[:-1] / len(draws)

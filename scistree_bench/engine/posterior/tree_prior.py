@@ -21,7 +21,9 @@ class Timing:
     growth: float
 
     def lengths(self, parent: Nodes) -> Floats:
-        return np.asarray(np.append(self.time, self.origin)[parent] - self.time)
+        top = self.time.take(parent)
+        top[parent.argmin()] = self.origin
+        return top - self.time
 
     def on_coalescent_clock(self) -> Floats:
         return np.expm1(self.growth * self.time) / self.growth if self.growth else self.time
@@ -47,12 +49,13 @@ def redraw_scale(rng: np.random.Generator, now: Timing, learn_growth: bool) -> T
         return new if _accept(rng, log_ratio + _hazard(now) - _hazard(new)) else now
 
     relative = Timing(now.time, now.origin, now.growth * _random_factor(rng))
-    stretch = rng.gamma(n_cells) / _hazard(relative)
+    hazard = _hazard(relative)
+    stretch = rng.gamma(n_cells) / hazard
     if not stretch > 0:
         return now
     new = Timing(stretch * now.time, stretch * now.origin, relative.growth / stretch)
     log_ratio = (relative.growth - now.growth) * now.time.sum()
-    log_ratio += n_cells * math.log(_hazard(now) / _hazard(relative))
+    log_ratio += n_cells * math.log(_hazard(now) / hazard)
     return new if _accept(rng, log_ratio + _log_prior(new) - _log_prior(now)) else now
 
 
@@ -83,7 +86,7 @@ def _hazard(timing: Timing) -> float:
     n_cells = (len(timing.time) + 1) // 2
     with np.errstate(over="ignore"):
         rising = np.sort(timing.on_coalescent_clock()[n_cells:])
-        return float(rising @ np.arange(n_cells - 1, 0, -1) + timing.origin - timing.time.max())
+        return float(rising @ np.arange(n_cells - 1.0, 0, -1) + timing.origin - timing.time.max())
 
 
 def _log_prior(timing: Timing) -> float:
