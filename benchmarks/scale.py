@@ -102,7 +102,8 @@ def other_steps(work: Path) -> Iterator[dict[str, Any]]:
         climber.sort_sites(result.tree)
         climber.load(result.tree.parent)
         # A join reads every row once and writes the inner nodes' two; the proof only reads.
-        row["join_gb_s"] = 20e-9 * n_cells * n_sites / timed(climber.tree.join_sites, 0, n_sites)[1]
+        _, joining = timed(climber.tree.join_nodes, 0, climber.tree.n_nodes, False)
+        row["join_gb_s"] = 20e-9 * n_cells * n_sites / joining
         row["proof_gb_s"] = 12e-9 * n_cells * n_sites / timed(climber.improve)[1]
         yield row | {
             "memory_gb_s": bandwidth / 1e9,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from libc.stdint cimport INT32_MAX, int8_t, int32_t, int64_t
+from libc.stdint cimport INT32_MAX, int32_t, int64_t
 
 
 cdef class NeighbourJoiner:
@@ -109,25 +109,3 @@ cdef class NeighbourJoiner:
             self.spread[row] = spread
         for row in range(self.n_active):
             self.row_floor[row] -= largest_rise
-
-
-def fill_signals(
-    int start,
-    int stop,
-    int8_t[:, ::1] signals,
-    const double[:, :, ::1] log_odds,
-    const int8_t[::1] table,
-    double steps_per_unit,
-):
-    """For some cells, look up the log odds of being mutant in a table that is centred on 0."""
-    cdef Py_ssize_t cell, site
-    cdef double value, centre = table.shape[0] // 2
-    cdef bint ternary = log_odds.shape[0] == 2
-    with nogil:
-        for cell in range(start, stop):
-            for site in range(signals.shape[1]):
-                value = log_odds[0, cell, site]
-                if ternary:
-                    value += max(log_odds[1, cell, site], 0.0)
-                value = min(max(value * steps_per_unit, -centre), centre)
-                signals[cell, site] = table[<Py_ssize_t>(value + centre + 0.5)]

@@ -1,4 +1,8 @@
-"""Makes the proposed moves one after another, while threads share each one's sites."""
+"""Makes the proposed moves one after another, while threads share each one's sites.
+
+Each slice of the sites has its own copy of the topology and makes the same moves on it, so that
+only one score per move has to travel between the processors' caches.
+"""
 
 import numpy as np
 
@@ -7,79 +11,59 @@ from libc.string cimport memcpy
 
 from scistree_bench.engine._rows cimport ROW_ALIGNMENT, NodeRows
 from scistree_bench.engine._scored_tree cimport ScoredTree
-from scistree_bench.engine._slices cimport raise_counter, read_counter, spin, take_slice
+from scistree_bench.engine._slices cimport Slot, publish, read_counter, spin, take_step
 
 # A helper that has seen no work for this long goes, so that it can never be left spinning.
 cdef int MOST_IDLE_SPINS = 20_000
 
 
-cdef class Mover:
-    """For one call of `try_moves`; other threads may call `help` meanwhile."""
-
-    cdef readonly int n_kept
+cdef class _Slice:
     cdef ScoredTree tree
-    cdef int64_t job, n_finished, closed
-    cdef int n_slices
+    cdef int32_t[::1] parent
+    cdef int32_t[:, ::1] children
+    cdef Py_ssize_t start, stop
+    cdef int root
+    # The whole tree's score before the move on trial, and how to undo that move.
+    cdef int64_t score
+    cdef int former_sibling, top
     # The nodes whose rows are out of date, lowest first. From `n_changed` on, only `best` is.
-    cdef int32_t[::1] stale, blocks
     cdef int n_stale, n_changed
-    cdef int64_t[::1] scores, last_jobs
+    cdef int32_t[::1] stale, blocks
     cdef uint8_t[::1] on_path
 
-    def __init__(self, ScoredTree tree, int n_slices):
-        self.tree, self.n_slices = tree, n_slices
+    def __init__(self, ScoredTree tree, int part, int n_slices):
+        """The first slice changes the tree's own topology."""
+        cdef Py_ssize_t n_lines = tree.width // ROW_ALIGNMENT
+        self.start = n_lines * part // n_slices * ROW_ALIGNMENT
+        self.stop = n_lines * (part + 1) // n_slices * ROW_ALIGNMENT
+        self.tree, self.root, self.score, self.former_sibling = tree, tree.root, tree.score, -1
+        self.parent = tree.parent.copy() if part else tree.parent
+        self.children = tree.children.copy() if part else tree.children
         self.stale, self.blocks = np.empty(tree.n_nodes, np.int32), tree.all_blocks.copy()
-        self.scores, self.last_jobs = np.zeros((2, n_slices), dtype=np.int64)
         self.on_path = np.zeros(tree.n_nodes, dtype=np.uint8)
 
-    def try_moves(
-        self, const int32_t[::1] nodes, const int32_t[::1] targets, uint8_t[::1] revisit
-    ):
-        """Regraft each node above its target, and undo the moves that do not raise the score.
+    cdef int64_t attempt(self, int node, int target) noexcept nogil:
+        """Returns this slice's share of the new score. Earlier moves may have made the proposal
+        idle, or put its target inside the subtree; then there is nothing on trial."""
+        cdef int joint = self.parent[node], above = target
+        while above >= 0 and above != node:
+            above = self.parent[above]
+        self.former_sibling = -1
+        if joint < 0 or above >= 0 or target == joint or target == self._sibling(node):
+            return 0
+        self.former_sibling = self._sibling(node)
+        self.move(node, target)
+        cdef NodeRows root = self.tree.rows(self.root)
+        root.best += self.start
+        return self.tree.kernels.total(root, self.stop - self.start)
 
-        Flags in `revisit` the nodes whose best move may have changed.
-        """
-        cdef int index, node, former_sibling, top
-        cdef int64_t score_before
-        with nogil:
-            for index in range(nodes.shape[0]):
-                node = nodes[index]
-                revisit[node] = True
-                if not self._can_move(node, targets[index]):
-                    continue
-                score_before, former_sibling = self.tree.score, self.tree.sibling(node)
-                top = self._move(node, targets[index])
-                if self.tree.score > score_before:
-                    self.n_kept += 1
-                    self._mark_path(former_sibling, top, revisit)
-                    self._mark_path(targets[index], top, revisit)
-                else:
-                    self._move(node, former_sibling)
-            raise_counter(&self.closed, 1)
-
-    def help(self, int part):
-        cdef int n_spins = 0
-        with nogil:
-            while n_spins < MOST_IDLE_SPINS and not read_counter(&self.closed):
-                n_spins = 0 if self._refresh_slice(part) else n_spins + 1
-                spin(n_spins)
-
-    cdef bint _can_move(self, int node, int target) noexcept nogil:
-        """Earlier moves may have made a proposal idle, or put its target inside the subtree."""
-        cdef int joint = self.tree.parent[node]
-        if joint < 0 or target == joint or target == self.tree.sibling(node):
-            return False
-        while target >= 0 and target != node:
-            target = self.tree.parent[target]
-        return target < 0
-
-    cdef int _move(self, int node, int target) noexcept nogil:
-        """Regraft, refresh the rows, and return the lowest node above both ends of the move."""
-        cdef int32_t *parent = &self.tree.parent[0]
-        cdef int joint = parent[node], left_behind = self.tree.sibling(node), top, above
+    cdef void move(self, int node, int target) noexcept nogil:
+        """Regraft and refresh the rows. `top` becomes the lowest node above both ends."""
+        cdef int32_t *parent = &self.parent[0]
+        cdef int joint = parent[node], left_behind = self._sibling(node), top, above
         self._replace(joint, left_behind)
         self._replace(target, joint)
-        self.tree.children[joint, 0], self.tree.children[joint, 1] = target, node
+        self.children[joint, 0], self.children[joint, 1] = target, node
         parent[target] = joint
 
         above = joint
@@ -90,7 +74,7 @@ cdef class Mover:
             self.stale[self.n_stale] = top
             self.n_stale += top != left_behind
             top = parent[top]
-        above = joint
+        above, self.top = joint, top
         while above >= 0:
             self.on_path[above], self.stale[self.n_stale] = False, above
             self.n_stale += 1
@@ -98,55 +82,131 @@ cdef class Mover:
                 self.n_changed = self.n_stale
             above = parent[above]
         self._refresh()
-        return top
 
-    cdef void _refresh(self) noexcept nogil:
-        cdef int index, n_spins = 0
-        raise_counter(&self.job, 1)
-        for index in range(self.n_slices):
-            self._refresh_slice(index)
-        while read_counter(&self.n_finished) < self.job * self.n_slices:
-            n_spins += 1
-            spin(n_spins)
-        self.tree.score = 0
-        for index in range(self.n_slices):
-            self.tree.score += self.scores[index]
-
-    cdef bint _refresh_slice(self, int part) noexcept nogil:
-        if not take_slice(&self.last_jobs[part], read_counter(&self.job)):
-            return False
-        cdef int lanes = self.tree.kernels.lanes, index
-        cdef Py_ssize_t n_lines = self.tree.width // ROW_ALIGNMENT
-        cdef Py_ssize_t start = n_lines * part // self.n_slices * ROW_ALIGNMENT
-        cdef Py_ssize_t stop = n_lines * (part + 1) // self.n_slices * ROW_ALIGNMENT
-        cdef int n_blocks = (stop - start) // lanes
-        cdef int32_t *blocks = &self.blocks[start // lanes]
-        memcpy(blocks, &self.tree.all_blocks[start // lanes], n_blocks * sizeof(int32_t))
-        # Where no sum changes, a block is done once its best placements stay the same.
-        for index in range(self.n_stale):
-            n_blocks = self.tree.join(self.stale[index], blocks, n_blocks, index >= self.n_changed)
-            if not n_blocks:
-                break
-        cdef NodeRows root = self.tree.rows(self.tree.root)
-        root.best += start
-        self.scores[part] = self.tree.kernels.total(root, stop - start)
-        raise_counter(&self.n_finished, 1)
-        return True
-
-    cdef void _replace(self, int old, int new) noexcept nogil:
-        cdef int above = self.tree.parent[old]
-        self.tree.parent[new] = above
-        if above < 0:
-            self.tree.root = new
-        else:
-            self.tree.children[above, 0 if self.tree.children[above, 0] == old else 1] = new
-
-    cdef void _mark_path(self, int node, int top, uint8_t[::1] marks) noexcept nogil:
+    cdef void mark_path(self, int node, uint8_t[::1] marks) noexcept nogil:
         while True:
             marks[node] = True
             if node >= self.tree.n_cells:
-                marks[self.tree.children[node, 0]] = True
-                marks[self.tree.children[node, 1]] = True
-            if node == top:
+                marks[self.children[node, 0]] = marks[self.children[node, 1]] = True
+            if node == self.top:
                 return
-            node = self.tree.parent[node]
+            node = self.parent[node]
+
+    cdef void _refresh(self) noexcept nogil:
+        cdef int lanes = self.tree.kernels.lanes, index, node
+        cdef int n_blocks = (self.stop - self.start) // lanes
+        cdef int32_t *blocks = &self.blocks[0]
+        memcpy(blocks, &self.tree.all_blocks[self.start // lanes], n_blocks * sizeof(int32_t))
+        # Where no sum changes, a block is done once its best placements stay the same.
+        for index in range(self.n_stale):
+            node = self.stale[index]
+            n_blocks = self.tree.join(
+                node, &self.children[node, 0], blocks, n_blocks, index >= self.n_changed
+            )
+            if not n_blocks:
+                break
+
+    cdef inline int _sibling(self, int node) noexcept nogil:
+        cdef int above = self.parent[node]
+        return self.children[above, 0] + self.children[above, 1] - node
+
+    cdef void _replace(self, int old, int new) noexcept nogil:
+        cdef int above = self.parent[old]
+        self.parent[new] = above
+        if above < 0:
+            self.root = new
+        else:
+            self.children[above, 0 if self.children[above, 0] == old else 1] = new
+
+
+cdef class Mover:
+    """Regrafts each node above its target, and undoes the moves that do not raise the score.
+    Flags in `revisit` the nodes whose best move may have changed.
+
+    Step k of a slice judges move k - 1 by all slices' scores, and then attempts move k.
+    """
+
+    cdef readonly int n_kept
+    cdef const int32_t[::1] nodes, targets
+    cdef uint8_t[::1] revisit
+    cdef object owned
+    cdef void **slices
+    cdef Slot *slots
+    cdef int n_slices
+
+    def __init__(
+        self,
+        ScoredTree tree,
+        const int32_t[::1] nodes,
+        const int32_t[::1] targets,
+        uint8_t[::1] revisit,
+        int n_slices,
+    ):
+        self.nodes, self.targets, self.revisit, self.n_slices = nodes, targets, revisit, n_slices
+        slices = [_Slice(tree, part, n_slices) for part in range(n_slices)]
+        cdef uint8_t[::1] memory = np.zeros(n_slices * (sizeof(Slot) + sizeof(void *)), np.uint8)
+        self.owned = slices, memory
+        self.slots, self.slices = <Slot *>&memory[0], <void **>&memory[n_slices * sizeof(Slot)]
+        for part in range(n_slices):
+            self.slices[part] = <void *>slices[part]
+
+    def lead(self):
+        """Makes all moves, with or without helpers."""
+        cdef int step, part, n_spins
+        cdef _Slice first = <_Slice>self.slices[0]
+        with nogil:
+            for step in range(self.nodes.shape[0] + 1):
+                for part in range(self.n_slices):
+                    self._advance(part, step)
+                n_spins = 0
+                while self._n_steps_done() <= step:
+                    n_spins += 1
+                    spin(n_spins)
+        first.tree.root, first.tree.score = first.root, first.score
+
+    def help(self, int part):
+        cdef int n_spins = 0, step
+        with nogil:
+            while n_spins < MOST_IDLE_SPINS:
+                step = self._n_steps_done()
+                if step > self.nodes.shape[0]:
+                    break
+                n_spins = 0 if self._advance(part, step) else n_spins + 1
+                spin(n_spins)
+
+    cdef int _n_steps_done(self) noexcept nogil:
+        cdef int64_t least = self.nodes.shape[0] + 1
+        cdef int part
+        for part in range(self.n_slices):
+            least = min(least, read_counter(&self.slots[part].n_done))
+        return least
+
+    cdef bint _advance(self, int part, int step) noexcept nogil:
+        if not take_step(&self.slots[part], step):
+            return False
+        cdef int64_t score = 0
+        if step:
+            self._judge(part, step - 1)
+        if step < self.nodes.shape[0]:
+            score = (<_Slice>self.slices[part]).attempt(self.nodes[step], self.targets[step])
+        publish(&self.slots[part], step, score)
+        return True
+
+    cdef void _judge(self, int part, int move) noexcept nogil:
+        cdef void *own = self.slices[part]
+        cdef int node = self.nodes[move], former_sibling = (<_Slice>own).former_sibling, other
+        cdef int64_t score = 0
+        if part == 0:
+            self.revisit[node] = True
+        if former_sibling < 0:
+            return
+        for other in range(self.n_slices):
+            score += self.slots[other].values[move % 2]
+        if score <= (<_Slice>own).score:
+            (<_Slice>own).move(node, former_sibling)
+            return
+        (<_Slice>own).score = score
+        if part == 0:
+            self.n_kept += 1
+            (<_Slice>own).mark_path(former_sibling, self.revisit)
+            (<_Slice>own).mark_path(self.targets[move], self.revisit)

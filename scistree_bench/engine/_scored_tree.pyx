@@ -7,8 +7,6 @@ from libc.stdint cimport int32_t
 
 from scistree_bench.engine._rows cimport ROW_ALIGNMENT, NodeRows, find_row_kernels
 
-SITES_PER_BLOCK = ROW_ALIGNMENT
-
 
 def supports(str instruction_set):
     return find_row_kernels(instruction_set.encode(), 0) != NULL
@@ -37,8 +35,8 @@ def add_sizes(int start, int stop, const double[:, :, ::1] log_odds, double cap,
 cdef class ScoredTree:
     """Leaves are nodes 0 to n_cells - 1. Scores are fixed-point sums of the best placements.
 
-    To fill it: `set_topology`, `select_sites`, `load_cells` for all cells, `join_sites` for all
-    columns, and `rescore`.
+    To fill it: `set_topology`, `select_sites`, `load_cells` for all cells, `join_nodes` for all
+    nodes, and `rescore`.
     """
 
     def __init__(self, int n_cells, int n_sites, int n_planes, str instruction_set):
@@ -127,15 +125,17 @@ cdef class ScoredTree:
                         leaf.best[width + column] = max(leaf.sum[width + column], 0)
                         leaf.best[column] = leaf.sum[column] + leaf.best[width + column]
 
-    def join_sites(self, int start, int stop):
-        """Compute the inner nodes for some columns, cut at multiples of SITES_PER_BLOCK."""
-        cdef int lanes = self.kernels.lanes, index, node
-        cdef int n_blocks = ((self.width if stop == self.n_sites else stop) - start) // lanes
+    def join_nodes(self, int start, int stop, bint reaching_beyond):
+        """Compute the inner nodes in a span of the preorder: either those whose subtree ends
+        within it, which need no other span, or the others, once the later spans are done."""
+        cdef int32_t *blocks = &self.all_blocks[0]
+        cdef int n_blocks = self.all_blocks.shape[0], index, node, end
         with nogil:
-            for index in range(self.n_nodes - 1, -1, -1):
+            for index in range(stop - 1, start - 1, -1):
                 node = self.preorder[index]
-                if node >= self.n_cells:
-                    self.join(node, &self.all_blocks[start // lanes], n_blocks, False)
+                end = index + 2 * self.size[node] - 1
+                if node >= self.n_cells and (end > stop) == reaching_beyond:
+                    self.join(node, &self.children[node, 0], blocks, n_blocks, False)
 
     def rescore(self):
         self.score = self.kernels.total(self.rows(self.root), self.width)
@@ -161,14 +161,3 @@ cdef class ScoredTree:
             else:
                 side += 1
         return node
-
-    cdef int join(self, int node, int32_t *blocks, int n_blocks, bint drop) noexcept nogil:
-        return self.kernels.join(
-            self.rows(node),
-            self.rows(self.children[node, 0]),
-            self.rows(self.children[node, 1]),
-            blocks,
-            n_blocks,
-            drop,
-            self.width,
-        )

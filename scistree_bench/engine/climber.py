@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scistree_bench.engine._mover import Mover
-from scistree_bench.engine._scored_tree import SITES_PER_BLOCK, ScoredTree, supports
+from scistree_bench.engine._scored_tree import ScoredTree, supports
 from scistree_bench.engine._scout import Scout
 from scistree_bench.engine.balancing import balanced
 from scistree_bench.engine.fixed_point import choose_fixed_point
@@ -131,21 +131,18 @@ class Climber:
     def try_moves(self, nodes: Nodes, targets: Nodes, revisit: NDArray[np.uint8]) -> int:
         """Returns how many raised the score and were kept."""
         n_slices = min(self.workers.threads, 1 + self.tree.n_sites // _LEAST_SITES_PER_SLICE)
-        mover = Mover(self.tree, n_slices)
+        mover = Mover(self.tree, nodes, targets, revisit, n_slices)
         self.workers.run(
-            lambda _, role, __: (
-                mover.help(role) if role else mover.try_moves(nodes, targets, revisit)
-            ),
-            spans_of(n_slices, 1),
+            lambda _, role, __: mover.help(role) if role else mover.lead(), spans_of(n_slices, 1)
         )
         return mover.n_kept
 
     def _join(self) -> None:
         tree = self.tree
-        self.workers.run(
-            lambda _, start, stop: tree.join_sites(start, stop),
-            self.workers.split(tree.n_sites, tree.n_cells, multiple=16 * SITES_PER_BLOCK),
-        )
+        spans = self.workers.split(tree.n_nodes, tree.n_sites)
+        self.workers.run(lambda _, start, stop: tree.join_nodes(start, stop, False), spans)
+        for span in reversed(spans):
+            tree.join_nodes(span.start, span.stop, True)
         tree.rescore()
 
     def _propose(self, nodes: Nodes, far: bool) -> tuple[Nodes, Ints]:

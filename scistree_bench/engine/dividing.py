@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
-from scistree_bench.engine.joining import blas_threads, neighbour_joining, signal_tree, signals_of
+from scistree_bench.engine.joining import neighbour_joining, signal_tree, signals_of
 from scistree_bench.engine.placement import best_branches
 from scistree_bench.engine.progress import Progress
 from scistree_bench.engine.workers import Workers, spans_of
@@ -17,6 +18,7 @@ _GROUP_SIZE, _SAMPLE_SIZE, _LEAST_CLADE = 256, 128, 8
 # Sums of this many signals are exact in single precision.
 _SITES_PER_CHUNK = 1 << 16
 _ENTRIES_PER_TASK = 1 << 19
+_LIBRARIES = ThreadpoolController()
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def start_tree(
         )
     parent = [evidence.n_cells] * evidence.n_cells + [-1]
     large, small = [_Group(np.arange(evidence.n_cells), evidence.n_cells)], []
-    with Workers(threads) as workers, blas_threads(1):
+    with Workers(threads) as workers, _LIBRARIES.limit(limits=1, user_api="blas"):
         signals = signals_of(evidence, fixed_calls, workers)
         while large:
             progress.report(f"start tree: {sum(len(g.cells) for g in large):,} cells to divide")
@@ -57,7 +59,7 @@ def start_tree(
             large = [group for group in groups if len(group.cells) > _GROUP_SIZE]
             small += [group for group in groups if len(group.cells) <= _GROUP_SIZE]
         small.sort(key=lambda group: -len(group.cells))
-        trees = workers.map(lambda group: signal_tree(signals[group.cells], progress), small)
+        trees = workers.map(lambda group: signal_tree(signals, group.cells, progress), small)
     for group, tree in zip(small, trees, strict=True):
         inner = len(parent) - tree.n_cells
         above = np.where(tree.parent < 0, group.above, tree.parent + inner).tolist()
@@ -100,9 +102,9 @@ def _divide(
 
 
 def _backbone(signals: Genotypes, cells: Ints) -> _Backbone:
-    sample = signals[np.random.default_rng(len(cells)).choice(cells, _SAMPLE_SIZE, replace=False)]
-    tree = signal_tree(sample, Progress())
-    mutated = best_branches(Evidence(sample[None].astype(float)), tree)[0][0]
+    sample = np.random.default_rng(len(cells)).choice(cells, _SAMPLE_SIZE, replace=False)
+    tree = signal_tree(signals, sample, Progress())
+    mutated = best_branches(Evidence(signals[None, sample].astype(float)), tree)[0][0]
     nodes = np.flatnonzero(tree.sizes >= _LEAST_CLADE)[::-1]
     number = np.full(tree.n_nodes + 1, -1, dtype=np.int32)
     number[nodes] = np.arange(len(nodes))

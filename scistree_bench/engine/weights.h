@@ -7,13 +7,9 @@
 #include <stdint.h>
 #include <string.h>
 
-#define SITES_PER_PASS 128
+#include "clones.h"
 
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
-#define FOR_EACH_PROCESSOR __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define FOR_EACH_PROCESSOR
-#endif
+#define SITES_PER_PASS 128
 
 /* For x <= 0, to a relative error of 1e-5; libm's would stop the loops from being vectorised.
  * It stops at exp(-60), far from the slow subnormal numbers. */

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 
+from scistree_bench.engine._mover import Mover
 from scistree_bench.engine.climber import Climber, instruction_sets
 from scistree_bench.engine.fixed_point import LARGEST_SUM, choose_fixed_point
 from scistree_bench.engine.progress import Progress
 from scistree_bench.engine.search import search
-from scistree_bench.engine.workers import Workers
+from scistree_bench.engine.workers import Workers, spans_of
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.tree import Tree
 
@@ -117,6 +118,34 @@ def test_cached_rows_stay_true_through_kept_and_undone_moves(n_planes):
         np.testing.assert_array_equal(*surveys)
     assert n_kept > 5
     assert tree.score == reference.best_gain(log_odds, tree.parents().tolist())
+
+
+@pytest.mark.parametrize("n_planes", [1, 2])
+@pytest.mark.parametrize(("n_slices", "n_helpers"), [(1, 0), (3, 0), (2, 1), (5, 2)])
+def test_slices_keep_the_moves_that_gain_whoever_helps(n_planes, n_slices, n_helpers):
+    rng = np.random.default_rng(n_slices)
+    climber, log_odds = loaded(random_evidence(rng, 9, 100, n_planes), random_tree(rng, 9))
+    tree, parent, n_kept = climber.tree, climber.tree.parents().tolist(), 0
+    nodes, targets = rng.integers(tree.n_nodes, size=(2, 150), dtype=np.int32)
+    for node, target in zip(nodes.tolist(), targets.tolist(), strict=True):
+        if target in reference.spr_targets(parent, 9, node):
+            moved = reference.regrafted(parent, node, target)
+            if reference.best_gain(log_odds, moved) > reference.best_gain(log_odds, parent):
+                parent, n_kept = moved, n_kept + 1
+
+    mover = Mover(tree, nodes, targets, np.zeros(tree.n_nodes, dtype=np.uint8), n_slices)
+    with Workers(1 + n_helpers) as workers:
+        workers.map(lambda role: mover.help(role) if role else mover.lead(), range(1 + n_helpers))
+    assert (tree.parents().tolist(), mover.n_kept) == (parent, n_kept)
+    assert tree.score == reference.best_gain(log_odds, parent)
+
+
+@pytest.mark.parametrize("step", [1, 2, 7])
+def test_rows_may_be_joined_in_spans_of_any_size(monkeypatch, step):
+    monkeypatch.setattr(Workers, "split", lambda _, n_items, *__, **___: spans_of(n_items, step))
+    rng = np.random.default_rng(step)
+    climber, log_odds = loaded(random_evidence(rng, 30, 40), random_tree(rng, 30))
+    assert climber.tree.score == reference.best_gain(log_odds, climber.tree.parents().tolist())
 
 
 @pytest.mark.parametrize("n_planes", [1, 2])

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from scistree_bench.engine._distances import fill_distances
 from scistree_bench.engine._joining import NeighbourJoiner
 from scistree_bench.engine.joining import hamming_distances, neighbour_joining
 from scistree_bench.engine.placement import place_genotypes, place_mutations
@@ -35,15 +36,29 @@ def test_placement_matches_enumeration(seed, n_cells, n_sites, n_planes, most_ch
 
 
 @pytest.mark.parametrize("fixed_calls", [False, True])
-@pytest.mark.parametrize("n_sites", [5, 1024, 2500])
-def test_distances_are_equation_s7(fixed_calls, n_sites):
-    evidence = random_evidence(np.random.default_rng(0), 9, n_sites)
+@pytest.mark.parametrize(
+    ("n_cells", "n_sites"), [(1, 5), (9, 1024), (63, 2500), (64, 33), (150, 1025)]
+)
+def test_distances_are_equation_s7(fixed_calls, n_cells, n_sites):
+    evidence = random_evidence(np.random.default_rng(0), n_cells, n_sites)
     wild = 1 / (1 + np.exp(evidence.log_odds[0]))
     wild = np.vstack([(np.sign(wild - 0.5) + 1) / 2 if fixed_calls else wild, np.ones(n_sites)])
     expected = wild @ (1 - wild).T + (1 - wild) @ wild.T
     np.fill_diagonal(expected, 0)
-    found = hamming_distances(evidence, fixed_calls, 1, Progress())
+    found = hamming_distances(evidence, fixed_calls, 2, Progress())
     np.testing.assert_allclose(found, expected, atol=1e-9 if fixed_calls else 0.002 * n_sites)
+
+
+@pytest.mark.parametrize("n_cells", [2, 7, 131])
+def test_distances_within_a_group_are_exact(n_cells):
+    rng = np.random.default_rng(n_cells)
+    signals = rng.choice([-127, 127, 3], (200, 2100), p=[0.9, 0.05, 0.05]).astype(np.int8)
+    cells, found = rng.permutation(200)[:n_cells], np.zeros((n_cells + 1, n_cells + 1))
+    fill_distances(0, n_cells + 1, found, signals, cells)
+    taxa = np.vstack([signals[cells], np.full(2100, -127)])
+    expected = taxa @ taxa.T / (-2 * 127**2) + 1050
+    np.fill_diagonal(expected, 0)
+    np.testing.assert_array_equal(found, expected)
 
 
 @pytest.mark.parametrize("n_cells", [1, 2, 3, 4, 5, 17, 60, 150])
