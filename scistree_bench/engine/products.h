@@ -2,6 +2,7 @@
 #ifndef SCISTREE_BENCH_PRODUCTS_H
 #define SCISTREE_BENCH_PRODUCTS_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #include "clones.h"
@@ -21,7 +22,8 @@ FOR_EACH_PROCESSOR static void products(int32_t *restrict found, const int16_t *
                                         const int16_t *restrict others, int width)
 {
     int32_t first = 0, second = 0, third = 0, fourth = 0;
-    for (int site = 0; site < width; site++) {
+    /* Python compiles with -fwrapv, under which sums with an `int` index are not vectorised. */
+    for (ptrdiff_t site = 0; site < width; site++) {
         first += row[site] * others[site];
         second += row[site] * others[site + ROW_LENGTH];
         third += row[site] * others[site + 2 * ROW_LENGTH];
