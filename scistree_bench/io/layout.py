@@ -1,6 +1,7 @@
 """Finds the parts of a text matrix: its delimiter, its header, its rows and their names."""
 
 import logging
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -35,6 +36,7 @@ class _Body:
     delimiter: str
     width: int
     has_text_names: bool
+    n_fields: int
 
     def classify(self, fields: list[str]) -> str:
         filled = [field for field in fields[1:_SAMPLE_FIELDS] if field]
@@ -117,7 +119,9 @@ def find_layout(file: TextFile) -> Layout:
 
     names = [unguard_formula(name) for name in _trimmed(_header_fields(file, header, body))]
     is_labelled = not names[0] or meaning_of_label(names[0]) is not None
-    if not is_labelled and len(names) == body.width - 1:
+    # With an empty last column, only its look tells the first name from a corner.
+    hides_a_column = body.has_text_names and len(names) == body.n_fields - 1 and _start_alike(names)
+    if not is_labelled and (len(names) == body.width - 1 or hides_a_column):
         return Layout(body.delimiter, rows, len(names), True, header, None, names)
     if is_labelled or body.has_text_names:
         return Layout(body.delimiter, rows, len(names) - 1, True, header, names[0], names[1:])
@@ -133,7 +137,7 @@ def _survey(sample: list[str]) -> _Body:
     # A header may name a column that is empty in all sampled rows, so it counts too.
     width = max(len(_trimmed(row)) for row in rows if len(row) == length)
     n_names = sum(not is_value(row[0]) for row in numeric)
-    return _Body(delimiter, width, width > 1 and 2 * n_names > len(numeric))
+    return _Body(delimiter, width, width > 1 and 2 * n_names > len(numeric), length)
 
 
 def _find_header(file: TextFile, content: list[int], body: _Body) -> tuple[int | None, int]:
@@ -168,6 +172,12 @@ def _find_header(file: TextFile, content: list[int], body: _Body) -> tuple[int |
 def _header_fields(file: TextFile, index: int, body: _Body) -> list[str]:
     line = file.lines[index]
     return split_fields(line.lstrip("# ") if is_comment(line) else line, body.delimiter) or [""]
+
+
+def _start_alike(names: list[str]) -> bool:
+    """Whether the first two differ only in their numbers or barcodes."""
+    shapes = [re.sub(r"\d+|[ACGT]{6,}", "#", name) for name in names[:2]]
+    return len(shapes) == 2 and shapes[0] == shapes[1]
 
 
 def _trimmed(fields: list[str]) -> list[str]:

@@ -94,6 +94,16 @@ def test_without_a_label_the_orientation_is_asked_for(corner, cells, tmp_path):
     np.testing.assert_array_equal(values_of(data), CALLS.T)
 
 
+@pytest.mark.parametrize("names", [("c1", "c2", "c10"), ("AACCGT-1", "GGTTAC-1", "TTTTAC-2")])
+def test_a_short_header_keeps_a_last_column_that_is_all_missing(names, tmp_path):
+    content = ",".join(names) + "\ns1,0,1,\ns2,1,1,\n"
+    data = read_content(tmp_path, content, rows="sites")
+    assert data.cell_names == names
+    np.testing.assert_array_equal(values_of(data), [[0, 1], [1, 1], [NAN, NAN]])
+    content = content.replace(names[0], "id", 1)
+    assert read_content(tmp_path, content, rows="sites").cell_names == names[1:]
+
+
 def test_names_that_leave_no_doubt_settle_the_orientation(tmp_path):
     content = table(CALLS, corner="", sites=("cell1", "cell2", "cell3"))
     assert read_content(tmp_path, content).site_names == CELLS
