@@ -21,7 +21,9 @@ from scistree_bench.report.style import COLUMN_INCHES, MARKERS, PAGE_INCHES, cli
 
 _MOST_COLUMNS, _MOST_PANELS, _MOST_PANELS_IN_A_PLATE = 3, 24, 6
 _DASHES = ("-", "--", ":", "-.")
-_LONGEST_LABEL, _LETTERS_PER_INCH = 44, 18
+_LONGEST_LABEL, _LABEL_LINE_LETTERS, _LETTERS_PER_INCH = 120, 44, 18
+# With fewer runs, a t interval is so wide that it would flatten the means.
+_FEWEST_RUNS_FOR_WHOLE_INTERVALS = 4
 _LINE_INCHES, _SLANT_INCHES, _LABEL_INCHES, _CROSS_INCHES = 0.14, 0.45, 0.5, 0.08
 
 
@@ -43,11 +45,10 @@ def draw_measures(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) ->
         (summary["runs_ok"] == 0) | summary[[m.key for m in measures]].notna().any(axis=1)
     ]
     looks = {name: look for name, look in _looks(rows).items() if name in set(ran["series"])}
-    labels = [clipped(series_label(rows, name), _LONGEST_LABEL) for name in looks]
     letters = int(_LETTERS_PER_INCH * width)
-    legend_columns = max(1, min(len(labels), letters // (max(map(len, labels)) + 8)))
+    labels, legend_columns, legend_lines = _legend([series_label(rows, n) for n in looks], letters)
     note = textwrap.wrap(_note(rows, summary, len(all_panels) - len(panels)), letters)
-    foot = _LINE_INCHES * (math.ceil(len(labels) / legend_columns) + len(note) + 0.5)
+    foot = _LINE_INCHES * (legend_lines + len(note) + 0.5)
     slant = _SLANT_INCHES * any(panel.has_slanted_ticks(inches) for panel in panels)
     height = n_rows * (min(2.1, inches + 0.45) + slant) + foot
 
@@ -65,7 +66,7 @@ def draw_measures(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) ->
         if len(measures) > 1 or number % n_columns == 0:
             axes.set_ylabel(measure.label)
     for measure, axes in first.items():
-        _set_scale(axes, measure, summary[measure.key])
+        _set_scale(axes, measure, summary)
     handles = [Line2D([], [], **look) for look in looks.values()]
     if not any(panel.is_number_line for panel in panels):
         for handle in handles:
@@ -80,6 +81,15 @@ def _columns_for(n_panels: int) -> int:
     return 2 if n_panels == 4 else min(n_panels, _MOST_COLUMNS)
 
 
+def _legend(labels: list[str], letters: int) -> tuple[list[str], int, int]:
+    """The labels wrapped, and the columns and lines that they take at this width."""
+    wrapped = [textwrap.wrap(clipped(text, _LONGEST_LABEL), _LABEL_LINE_LETTERS) for text in labels]
+    widest = max((len(line) for lines in wrapped for line in lines), default=0)
+    n_columns = max(1, min(len(labels), letters // (widest + 8)))
+    columns = np.array_split([len(lines) for lines in wrapped], n_columns)
+    return ["\n".join(lines) for lines in wrapped], n_columns, int(max(map(sum, columns)))
+
+
 def _looks(rows: Rows) -> dict[str, dict[str, Any]]:
     """The variants of a method share its colour."""
     looks, seen = {}, Counter[str]()
@@ -87,7 +97,7 @@ def _looks(rows: Rows) -> dict[str, dict[str, Any]]:
         colour, marker = look_of(method := tool_of(rows, name))
         looks[name] = {
             "color": colour,
-            "marker": MARKERS[(MARKERS.index(marker) + 5 * seen[method]) % len(MARKERS)],
+            "marker": MARKERS[(MARKERS.index(marker) + 7 * seen[method]) % len(MARKERS)],
             "linestyle": _DASHES[seen[method] % len(_DASHES)],
             "markersize": 3.2,
             "markeredgewidth": 0.8,
@@ -150,20 +160,24 @@ def _draw_panel(
     axes.set_axisbelow(True)
 
 
-def _set_scale(axes: Axes, measure: Measure, means: "pd.Series[float]") -> None:
-    """An interval may reach where no value can be, so the limits follow the means."""
+def _set_scale(axes: Axes, measure: Measure, summary: pd.DataFrame) -> None:
+    """Wide enough for the intervals, except where no value can be."""
+    means, margins = summary[measure.key], summary[f"{measure.key}_margin"]
+    margins = margins.where(summary["runs_ok"] >= _FEWEST_RUNS_FOR_WHOLE_INTERVALS).fillna(0)
     least, most = means.min(), means.max()
+    lowest, highest = (means - 1.1 * margins).min(), (means + 1.1 * margins).max()
     if not (measure.log_axis and least > 0):
         low, high = axes.get_ylim()
         room = 0.5 * (most - least) or 0.05 * max(1, abs(most))
-        low, high = max(low, least - room), min(high, most + room)
+        low, high = max(low, min(least - room, lowest)), min(high, max(most + room, highest))
         if least >= 0 and most <= 1 and not measure.key.endswith("gap"):
             low, high = max(low, -0.03 * (high - low)), min(high, 1 + 0.03 * (high - low))
         axes.set_ylim(low, high)
         return
     axes.set_yscale("log")
-    axes.set_ylim(least / 1.8, most * 1.8)
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most < 50 * least else (1,)))
+    low, high = min(least / 1.8, max(lowest, least / 3)), max(most * 1.8, highest)
+    axes.set_ylim(low, high)
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axes.yaxis.set_major_formatter(FuncFormatter(_as_tick))
     axes.yaxis.set_minor_locator(NullLocator())
 

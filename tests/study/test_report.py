@@ -15,7 +15,8 @@ from scipy import stats
 
 from scistree_bench.methods.registry import method_names
 from scistree_bench.report.build import write_report
-from scistree_bench.report.measures import summarise
+from scistree_bench.report.figures import draw_measures
+from scistree_bench.report.measures import MEASURES, summarise
 from scistree_bench.report.paired import choose_reference, compare
 from scistree_bench.report.panels import panels_of
 from scistree_bench.report.rows import read_rows
@@ -117,6 +118,23 @@ def test_figures_have_a_journals_widths_and_say_what_is_missing(tmp_path, cli):
     assert "| n_cells=100 | SCITE | 0 of 3 |  |  |" in (report / "accuracy.md").read_text()
     assert r"n\_cells=10 & spr & 3 &" in (report / "accuracy_paired.tex").read_text()
     assert pd.read_csv(report / "paired.csv")["setting"].unique().tolist() == ["n_cells=10"]
+
+
+def test_a_figure_shows_whole_intervals_and_tells_long_labels_apart(tmp_path):
+    variants = {"method.error_rates": ["global", "local"], "method.estimator": ["greedy", "trace"]}
+    table = write_rows(tmp_path, method=["sitka"], **variants, seed=range(4))
+    table["tree_accuracy"] = 0.3 + 0.1 * table["seed"] + 1e-4 * table.index
+    table.to_csv(tmp_path / "results.csv", index=False)
+    rows = read_rows(tmp_path / "results.csv")
+    summary = summarise(rows)
+    figure = draw_measures(rows, summary, [m for m in MEASURES if m.key == "tree_accuracy"])
+
+    low, high = figure.axes[0].get_ylim()
+    means, margins = summary["tree_accuracy"], summary["tree_accuracy_margin"]
+    assert low < (means - margins).min()
+    assert high > (means + margins).max()
+    labels = [text.get_text().replace("\n", " ") for text in figure.legends[0].get_texts()]
+    assert labels == [f"reimplemented {series}" for series in rows.series]
 
 
 @pytest.mark.parametrize("status", ["skipped", "failed"])
