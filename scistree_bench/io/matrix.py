@@ -3,6 +3,8 @@
 import logging
 from pathlib import Path
 
+import numpy as np
+
 from scistree_bench.io.bins import in_genome_order
 from scistree_bench.io.fields import SPACES, Grid, name_problem, read_grid
 from scistree_bench.io.layout import Layout, find_layout, sample_of
@@ -13,6 +15,8 @@ from scistree_bench.model.dataset import Dataset, named
 from scistree_bench.model.observations import transposed
 
 log = logging.getLogger(__name__)
+
+_NAMES_OF_TOTALS = ("total", "totals", "grand total", "sum", "all")
 
 
 def read_matrix(file: TextFile, kind: str | None = None, rows: str | None = None) -> Dataset:
@@ -31,6 +35,7 @@ def read_matrix(file: TextFile, kind: str | None = None, rows: str | None = None
         has_names=layout.has_row_names,
         pairs=kind == "reads" or (has_pairs and kind is None),
     )
+    _refuse_totals(grid, layout)
     kind = kind or _kind(grid, layout)
     matrices = [grid.values] if grid.seconds is None else [grid.values, grid.seconds]
     observations = as_observations(kind, matrices, grid.refuse, file.path)
@@ -64,6 +69,22 @@ def names_beside(path: Path, ending: str, count: int, what: str) -> list[str] | 
         return None
     log.info("%s names are from %s", what, beside)
     return names
+
+
+def _refuse_totals(grid: Grid, layout: Layout) -> None:
+    """A spreadsheet's last row or column of small sums would pass for calls."""
+    last_column = layout.n_values - 1 + (layout.corner is not None)
+    for what, names, values, line, column in (
+        ("row", grid.row_names, grid.values, layout.rows[-1], 0),
+        ("column", layout.column_names, grid.values.T, layout.header, last_column),
+    ):
+        if (
+            names
+            and names[-1].casefold() in _NAMES_OF_TOTALS
+            and np.allclose(values[-1], np.nansum(values[:-1], axis=0), rtol=1e-3)
+        ):
+            problem = f"the {what} {names[-1]!r} is the sum of the others; remove or rename it"
+            raise grid.file.error(line, problem, column)
 
 
 def _kind(grid: Grid, layout: Layout) -> str:

@@ -104,6 +104,19 @@ def test_a_short_header_keeps_a_last_column_that_is_all_missing(names, tmp_path)
     assert read_content(tmp_path, content, rows="sites").cell_names == names[1:]
 
 
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        ("cell,s1,s2\na,0,1\nb,NA,1\nTotal,0,2\n", "line 4, column 1: the row 'Total'"),
+        ("cell,s1,s2,SUM\na,0,1,1\nb,1,1,2\n", "line 1, column 4: the column 'SUM'"),
+    ],
+)
+def test_totals_are_not_taken_for_data(content, place, tmp_path):
+    with pytest.raises(InputError, match=f"{place} is the sum of the others; remove"):
+        read_content(tmp_path, content)
+    assert values_of(read_content(tmp_path, content.replace(",2\n", ",0\n")))[-1, -1] == 0
+
+
 def test_names_that_leave_no_doubt_settle_the_orientation(tmp_path):
     content = table(CALLS, corner="", sites=("cell1", "cell2", "cell3"))
     assert read_content(tmp_path, content).site_names == CELLS
