@@ -161,9 +161,10 @@ def _draw_panel(
 
 
 def _set_scale(axes: Axes, measure: Measure, summary: pd.DataFrame) -> None:
-    """Wide enough for the intervals, except where no value can be."""
+    """Wide enough for the usual interval; one outlier's must not flatten the rest."""
     means, margins = summary[measure.key], summary[f"{measure.key}_margin"]
-    margins = margins.where(summary["runs_ok"] >= _FEWEST_RUNS_FOR_WHOLE_INTERVALS).fillna(0)
+    margins = margins.where(summary["runs_ok"] >= _FEWEST_RUNS_FOR_WHOLE_INTERVALS).dropna()
+    margins = margins.clip(upper=2 * margins.median()).reindex(means.index, fill_value=0)
     least, most = means.min(), means.max()
     lowest, highest = (means - 1.1 * margins).min(), (means + 1.1 * margins).max()
     if not (measure.log_axis and least > 0):
