@@ -1,10 +1,13 @@
 """Makes the proposed moves one after another, while threads share each one's sites.
 
 Each slice of the sites has its own copy of the topology and makes the same moves on it, so that
-only one score per move has to travel between the processors' caches.
+only one gain per move has to travel between the processors' caches. Most proposals no longer gain
+by their turn, so a move is scored in draft rows, and only one that is kept changes the tree's.
 """
 
 import numpy as np
+
+from scistree_bench.engine._scored_tree import aligned_rows
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy
@@ -23,13 +26,15 @@ cdef class _Slice:
     cdef int32_t[:, ::1] children
     cdef Py_ssize_t start, stop
     cdef int root
-    # The whole tree's score before the move on trial, and how to undo that move.
     cdef int64_t score
+    # How to undo the move on trial, and the lowest node above both its ends.
     cdef int former_sibling, top
     # The nodes whose rows are out of date, lowest first. From `n_changed` on, only `best` is.
-    cdef int n_stale, n_changed
+    # The first `n_deserted` are those that the subtree has left.
+    cdef int n_stale, n_changed, n_deserted
     cdef int32_t[::1] stale, blocks
     cdef uint8_t[::1] on_path
+    cdef int32_t[:, ::1] drafts
 
     def __init__(self, ScoredTree tree, int part, int n_slices):
         """The first slice changes the tree's own topology."""
@@ -41,9 +46,10 @@ cdef class _Slice:
         self.children = tree.children.copy() if part else tree.children
         self.stale, self.blocks = np.empty(tree.n_nodes, np.int32), tree.all_blocks.copy()
         self.on_path = np.zeros(tree.n_nodes, dtype=np.uint8)
+        self.drafts = aligned_rows(4, tree.n_planes * tree.width)
 
     cdef int64_t attempt(self, int node, int target) noexcept nogil:
-        """Returns this slice's share of the new score. Earlier moves may have made the proposal
+        """Returns this slice's share of the gain. Earlier moves may have made the proposal
         idle, or put its target inside the subtree; then there is nothing on trial."""
         cdef int joint = self.parent[node], above = target
         while above >= 0 and above != node:
@@ -52,21 +58,27 @@ cdef class _Slice:
         if joint < 0 or above >= 0 or target == joint or target == self._sibling(node):
             return 0
         self.former_sibling = self._sibling(node)
-        self.move(node, target)
-        cdef NodeRows root = self.tree.rows(self.root)
-        root.best += self.start
-        return self.tree.kernels.total(root, self.stop - self.start)
+        cdef NodeRows old_root = self.tree.rows(self.root)
+        self.regraft(node, target)
+        self._list_stale(joint, self.former_sibling)
+        cdef int n_blocks = self._refresh(True)
+        cdef int64_t new = self.tree.kernels.total(self._draft(1), &self.blocks[0], n_blocks)
+        return new - self.tree.kernels.total(old_root, &self.blocks[0], n_blocks)
 
-    cdef void move(self, int node, int target) noexcept nogil:
-        """Regraft and refresh the rows. `top` becomes the lowest node above both ends."""
-        cdef int32_t *parent = &self.parent[0]
-        cdef int joint = parent[node], left_behind = self._sibling(node), top, above
-        self._replace(joint, left_behind)
+    cdef void keep(self, int64_t gain) noexcept nogil:
+        self._refresh(False)
+        self.score += gain
+
+    cdef void regraft(self, int node, int target) noexcept nogil:
+        cdef int joint = self.parent[node]
+        self._replace(joint, self._sibling(node))
         self._replace(target, joint)
         self.children[joint, 0], self.children[joint, 1] = target, node
-        parent[target] = joint
+        self.parent[target] = joint
 
-        above = joint
+    cdef void _list_stale(self, int joint, int left_behind) noexcept nogil:
+        cdef int32_t *parent = &self.parent[0]
+        cdef int above = joint, top
         while above >= 0:
             self.on_path[above], above = True, parent[above]
         top, self.n_stale = left_behind, 0
@@ -74,14 +86,13 @@ cdef class _Slice:
             self.stale[self.n_stale] = top
             self.n_stale += top != left_behind
             top = parent[top]
-        above, self.top = joint, top
+        above, self.top, self.n_deserted = joint, top, self.n_stale
         while above >= 0:
             self.on_path[above], self.stale[self.n_stale] = False, above
             self.n_stale += 1
             if above == top:
                 self.n_changed = self.n_stale
             above = parent[above]
-        self._refresh()
 
     cdef void mark_path(self, int node, uint8_t[::1] marks) noexcept nogil:
         while True:
@@ -92,19 +103,39 @@ cdef class _Slice:
                 return
             node = self.parent[node]
 
-    cdef void _refresh(self) noexcept nogil:
-        cdef int lanes = self.tree.kernels.lanes, index, node
+    cdef int _refresh(self, bint as_draft) noexcept nogil:
+        """Computes the stale rows; as a draft, each of the two paths keeps only its latest.
+        Leaves in `blocks` those that may have changed at the root, and returns their number."""
+        cdef int lanes = self.tree.kernels.lanes, index, node, side, child, path
         cdef int n_blocks = (self.stop - self.start) // lanes
         cdef int32_t *blocks = &self.blocks[0]
+        cdef int drafted[2]
+        cdef NodeRows own
+        cdef NodeRows below[2]
+        drafted[0] = drafted[1] = -1
         memcpy(blocks, &self.tree.all_blocks[self.start // lanes], n_blocks * sizeof(int32_t))
-        # Where no sum changes, a block is done once its best placements stay the same.
         for index in range(self.n_stale):
-            node = self.stale[index]
-            n_blocks = self.tree.join(
-                node, &self.children[node, 0], blocks, n_blocks, index >= self.n_changed
+            node, path = self.stale[index], index >= self.n_deserted
+            own = self.tree.rows(node)
+            for side in range(2):
+                child = self.children[node, side]
+                if child == drafted[0] or child == drafted[1]:
+                    below[side] = self._draft(child == drafted[1])
+                else:
+                    below[side] = self.tree.rows(child)
+            # Where no sum changes, a block is done once its best placements stay the same.
+            n_blocks = self.tree.kernels.join(
+                self._draft(path) if as_draft else own, below[0], below[1], blocks, n_blocks,
+                own.best if index >= self.n_changed else NULL, self.tree.width,
             )
             if not n_blocks:
                 break
+            if as_draft:
+                drafted[path] = node
+        return n_blocks
+
+    cdef inline NodeRows _draft(self, int path) noexcept nogil:
+        return NodeRows(&self.drafts[2 * path, 0], &self.drafts[2 * path + 1, 0])
 
     cdef inline int _sibling(self, int node) noexcept nogil:
         cdef int above = self.parent[node]
@@ -123,7 +154,7 @@ cdef class Mover:
     """Regrafts each node above its target, and undoes the moves that do not raise the score.
     Flags in `revisit` the nodes whose best move may have changed.
 
-    Step k of a slice judges move k - 1 by all slices' scores, and then attempts move k.
+    Step k of a slice judges move k - 1 by all slices' gains, and then attempts move k.
     """
 
     cdef readonly int n_kept
@@ -184,28 +215,28 @@ cdef class Mover:
     cdef bint _advance(self, int part, int step) noexcept nogil:
         if not take_step(&self.slots[part], step):
             return False
-        cdef int64_t score = 0
+        cdef int64_t gain = 0
         if step:
             self._judge(part, step - 1)
         if step < self.nodes.shape[0]:
-            score = (<_Slice>self.slices[part]).attempt(self.nodes[step], self.targets[step])
-        publish(&self.slots[part], step, score)
+            gain = (<_Slice>self.slices[part]).attempt(self.nodes[step], self.targets[step])
+        publish(&self.slots[part], step, gain)
         return True
 
     cdef void _judge(self, int part, int move) noexcept nogil:
         cdef void *own = self.slices[part]
         cdef int node = self.nodes[move], former_sibling = (<_Slice>own).former_sibling, other
-        cdef int64_t score = 0
+        cdef int64_t gain = 0
         if part == 0:
             self.revisit[node] = True
         if former_sibling < 0:
             return
         for other in range(self.n_slices):
-            score += self.slots[other].values[move % 2]
-        if score <= (<_Slice>own).score:
-            (<_Slice>own).move(node, former_sibling)
+            gain += self.slots[other].values[move % 2]
+        if gain <= 0:
+            (<_Slice>own).regraft(node, former_sibling)
             return
-        (<_Slice>own).score = score
+        (<_Slice>own).keep(gain)
         if part == 0:
             self.n_kept += 1
             (<_Slice>own).mark_path(former_sibling, self.revisit)

@@ -30,8 +30,10 @@ cdef extern from "rows.h" nogil:
 
     ctypedef struct RowKernels:
         int lanes
-        int (*join)(NodeRows, NodeRows, NodeRows, int32_t *, int, int, Py_ssize_t) noexcept nogil
-        int64_t (*total)(NodeRows, Py_ssize_t) noexcept nogil
+        int (*join)(
+            NodeRows, NodeRows, NodeRows, int32_t *, int, const int32_t *, Py_ssize_t
+        ) noexcept nogil
+        int64_t (*total)(NodeRows, const int32_t *, int) noexcept nogil
         void (*step_down)(int32_t *, const int32_t *, NodeRows, NodeRows, Py_ssize_t) noexcept nogil
         void (*sift)(
             Blocks *, Blocks *, NodeRows, const int32_t *, NodeRows, const int32_t *, Py_ssize_t

@@ -28,10 +28,4 @@ cdef class ScoredTree:
         cdef int above = self.parent[node]
         return self.children[above, 0] + self.children[above, 1] - node
 
-    cdef inline int join(
-        self, int node, const int32_t *children, int32_t *blocks, int n_blocks, bint drop
-    ) noexcept nogil:
-        cdef NodeRows left = self.rows(children[0]), right = self.rows(children[1])
-        return self.kernels.join(self.rows(node), left, right, blocks, n_blocks, drop, self.width)
-
     cdef int _lowest_with_best(self, int node, Py_ssize_t column) noexcept nogil

@@ -130,15 +130,21 @@ cdef class ScoredTree:
         within it, which need no other span, or the others, once the later spans are done."""
         cdef int32_t *blocks = &self.all_blocks[0]
         cdef int n_blocks = self.all_blocks.shape[0], index, node, end
+        cdef NodeRows left, right
         with nogil:
             for index in range(stop - 1, start - 1, -1):
                 node = self.preorder[index]
                 end = index + 2 * self.size[node] - 1
                 if node >= self.n_cells and (end > stop) == reaching_beyond:
-                    self.join(node, &self.children[node, 0], blocks, n_blocks, False)
+                    left = self.rows(self.children[node, 0])
+                    right = self.rows(self.children[node, 1])
+                    self.kernels.join(
+                        self.rows(node), left, right, blocks, n_blocks, NULL, self.width
+                    )
 
     def rescore(self):
-        self.score = self.kernels.total(self.rows(self.root), self.width)
+        cdef int n_blocks = self.all_blocks.shape[0]
+        self.score = self.kernels.total(self.rows(self.root), &self.all_blocks[0], n_blocks)
 
     def best_nodes(self):
         """Planes x columns: the nodes of a best placement."""

@@ -102,9 +102,10 @@ INLINE void close_branch(Branch *branch, Tally tally, int64_t settled_before)
     branch->bound = branch->settled + value_of(tally.bound);
 }
 
-/* Recompute the listed blocks of a node from its children. Returns how many stay listed. */
+/* Recompute the listed blocks of a node from its children, one of which it may overwrite.
+ * Given `old_best`, blocks that equal it leave the list. Returns how many stay listed. */
 INLINE int PASTE(join, ISA)(NodeRows node, NodeRows left, NodeRows right, int32_t *offsets,
-                            int n_blocks, int drop_unchanged, ptrdiff_t width, int ternary)
+                            int n_blocks, const int32_t *old_best, ptrdiff_t width, int ternary)
 {
     int n_kept = 0;
     for (int index = 0; index < n_blocks; index++) {
@@ -113,10 +114,10 @@ INLINE int PASTE(join, ISA)(NodeRows node, NodeRows left, NodeRows right, int32_
         Vec sum = a.sum + b.sum, second_sum = a.second_sum + b.second_sum;
         Vec second_best = ternary ? vmax(vmax(a.second_best, b.second_best), second_sum) : ZERO;
         Vec best = vmax(vmax(a.best, b.best), sum + second_best);
-        if (drop_unchanged) {
-            Block old = load_block(node, site, width, ternary);
+        if (old_best) {
+            Vec old_second = ternary ? AT(old_best, width + site) : ZERO;
             offsets[n_kept] = site;
-            n_kept += (ANY_SET((best ^ old.best) | (second_best ^ old.second_best))) != 0;
+            n_kept += (ANY_SET((best ^ AT(old_best, site)) | (second_best ^ old_second))) != 0;
         }
         AT(node.sum, site) = sum;
         AT(node.best, site) = best;
@@ -125,14 +126,14 @@ INLINE int PASTE(join, ISA)(NodeRows node, NodeRows left, NodeRows right, int32_
             AT(node.best, width + site) = second_best;
         }
     }
-    return drop_unchanged ? n_kept : n_blocks;
+    return old_best ? n_kept : n_blocks;
 }
 
-static TARGET int64_t PASTE(total, ISA)(NodeRows root, ptrdiff_t width)
+static TARGET int64_t PASTE(total, ISA)(NodeRows root, const int32_t *offsets, int n_blocks)
 {
     Total total = {{0}, {0}};
-    for (ptrdiff_t site = 0; site < width; site += LANES)
-        add_to(&total, vmax(AT(root.best, site), ZERO));
+    for (int index = 0; index < n_blocks; index++)
+        add_to(&total, vmax(AT(root.best, offsets[index]), ZERO));
     return value_of(total);
 }
 
@@ -263,9 +264,10 @@ INLINE void PASTE(descend, ISA)(const Branch *branch, NodeRows moving_rows, Node
 
 #define SPECIALISE(model, ternary)                                                                \
     static TARGET int PASTE(join_##model, ISA)(NodeRows node, NodeRows left, NodeRows right,      \
-                                               int32_t *offsets, int n, int drop, ptrdiff_t width) \
+                                               int32_t *offsets, int n, const int32_t *old,       \
+                                               ptrdiff_t width)                                   \
     {                                                                                             \
-        return PASTE(join, ISA)(node, left, right, offsets, n, drop, width, ternary);             \
+        return PASTE(join, ISA)(node, left, right, offsets, n, old, width, ternary);              \
     }                                                                                             \
     static TARGET void PASTE(step_down_##model, ISA)(int32_t *below, const int32_t *outside,      \
                                                      NodeRows parent, NodeRows sibling,           \

@@ -42,8 +42,8 @@ typedef struct {
 typedef struct {
     int lanes;
     int (*join)(NodeRows node, NodeRows left, NodeRows right, int32_t *offsets, int n_blocks,
-                int drop_unchanged, ptrdiff_t width);
-    int64_t (*total)(NodeRows root, ptrdiff_t width);
+                const int32_t *old_best, ptrdiff_t width);
+    int64_t (*total)(NodeRows root, const int32_t *offsets, int n_blocks);
     void (*step_down)(int32_t *below, const int32_t *outside, NodeRows parent, NodeRows sibling,
                       ptrdiff_t width);
     void (*sift)(Blocks *open, Blocks *idle, NodeRows moving, const int32_t *outside_parent,

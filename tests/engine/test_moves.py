@@ -96,7 +96,7 @@ def test_nni_looks_only_at_the_uncle(n_planes):
 
 
 @pytest.mark.parametrize("n_planes", [1, 2])
-def test_cached_rows_stay_true_through_kept_and_undone_moves(n_planes):
+def test_cached_rows_stay_true_through_kept_and_dropped_moves(n_planes):
     rng = np.random.default_rng(5)
     evidence = random_evidence(rng, 12, 40, n_planes)
     climber, log_odds = loaded(evidence, random_tree(rng, 12), bound=False)
