@@ -168,9 +168,8 @@ def _set_scale(axes: Axes, measure: Measure, summary: pd.DataFrame) -> None:
     least, most = means.min(), means.max()
     lowest, highest = (means - 1.1 * margins).min(), (means + 1.1 * margins).max()
     if not (measure.log_axis and least > 0):
-        low, high = axes.get_ylim()
         room = 0.5 * (most - least) or 0.05 * max(1, abs(most))
-        low, high = max(low, min(least - room, lowest)), min(high, max(most + room, highest))
+        low, high = np.clip(axes.get_ylim(), min(least - room, lowest), max(most + room, highest))
         if least >= 0 and most <= 1 and not measure.key.endswith("gap"):
             low, high = max(low, -0.03 * (high - low)), min(high, 1 + 0.03 * (high - low))
         axes.set_ylim(low, high)

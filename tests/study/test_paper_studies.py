@@ -62,7 +62,9 @@ def test_a_papers_study_has_both_sizes(name):
     small, full = (make_plan([*chosen, f"size={size}"]) for size in ("small", "paper"))
     assert (small.out.name, full.out.name) == (name, f"{name}_paper")
     assert len({job.seed for job in full.jobs}) == (1 if name == "hgsoc" else 50)
-    assert max(j.time_limit for j in small.jobs) <= 1800 < min(j.time_limit for j in full.jobs)
+    # ScisTree2 needs 1,600 s for HGSOC's 789 sites.
+    limit = 1800 if name == "hgsoc" else 900
+    assert max(j.time_limit for j in small.jobs) <= limit < min(j.time_limit for j in full.jobs)
 
 
 def test_the_published_tree_has_the_six_genes_in_the_studys_order(tmp_path):
