@@ -32,4 +32,5 @@ compare: [] # the same for methods with settings of their own; each meets every 
 panel: "" # a case's title, which gives it axes of its own in the figures
 label: "" # a name for the method in the report
 paper: {} # the overrides of size=paper, which may also replace `cases` and `compare`
+reported: {} # the same for size=reported: the paper's data, with the replicates that two cores allow
 size: small

@@ -18,3 +18,9 @@ paper:
   panel: ""
   data.n_cells: 200
   data.n_sites: null
+reported:
+  time_limit: 7200
+  cases: [{data.n_cells: 200}]
+  compare:
+    - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
+    - {method: external/scistree2, errors.prior: hwe, replicates: 10}

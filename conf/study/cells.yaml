@@ -20,3 +20,21 @@ compare:
     data.n_cells: 10,15,25,50
 paper:
   data.n_cells: 100,200,500,1000
+reported:
+  cases:
+    - {panel: a. CellCoal, data: cellcoal, data.kind: reads}
+    - {panel: b. Our simulator}
+  compare:
+    - {method: "auto,posterior,spr,nj,true_tree", data.n_cells: [100, 200, 500], replicates: 10}
+    - {method: external/scistree2, errors.prior: hwe, data.n_cells: [100, 200], replicates: 10}
+    - {method: external/cellphy, data.n_cells: 100}
+    # The runs that take minutes are on CellCoal's data alone.
+    - &long
+      panel: a. CellCoal
+      data: cellcoal
+      data.kind: reads
+      method: auto,posterior,spr,nj,true_tree
+      data.n_cells: 1000
+      replicates: 10
+    - {<<: *long, method: external/scistree2, errors.prior: hwe, data.n_cells: [500, 1000], replicates: 3}
+    - {<<: *long, method: external/cellphy, data.n_cells: 200, replicates: 5}

@@ -7,3 +7,11 @@ defaults:
 name: coverage
 sweep:
   data.observation.coverage: 2,5,10,20
+reported:
+  cases:
+    - &cellcoal {panel: a. CellCoal, data: cellcoal, data.kind: reads, data.coverage: [2, 5, 10, 20]}
+    - {panel: b. Our simulator}
+  compare:
+    - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
+    - {method: external/scistree2, errors.prior: hwe, replicates: 10}
+    - {<<: *cellcoal, method: external/cellphy}

@@ -10,3 +10,9 @@ sweep:
   data.mutations.share: 0,0.25,0.5,0.75
 paper:
   data.n_cells: 100
+reported:
+  cases: [{data.n_cells: 100}]
+  compare:
+    - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
+    - {method: external/scistree2, errors.prior: hwe, replicates: 10}
+    - {method: external/cellphy}

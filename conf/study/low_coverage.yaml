@@ -7,3 +7,7 @@ defaults:
 name: low_coverage
 sweep:
   data.observation.coverage: 0.1,0.2,0.5,1
+reported:
+  compare:
+    - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
+    - {method: external/scistree2, errors.prior: [hwe, flat], replicates: 10}

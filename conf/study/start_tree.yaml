@@ -17,3 +17,8 @@ compare:
   - method: nj
     method.distance: calls,expected
   - method: spr,external/scistree2,external/scistree
+reported:
+  compare:
+    - {method: nj, method.distance: [calls, expected], replicates: 10}
+    - {method: "spr,external/scistree2", replicates: 10}
+    - {method: "auto,true_tree", errors.prior: flat, replicates: 10}

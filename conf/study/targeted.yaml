@@ -17,3 +17,9 @@ compare:
 paper:
   data.n_cells: 1000,2000,5000
   data.n_sites: 500
+reported:
+  data.n_sites: 500
+  compare:
+    - {method: "auto,spr,nj,true_tree", data.n_cells: [1000, 2000, 5000], replicates: 10}
+    - {method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 10}
+    - {method: external/scistree2, errors.prior: hwe, data.n_cells: [2000, 5000], replicates: 3}

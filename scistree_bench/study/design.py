@@ -1,20 +1,21 @@
-"""A study's design: from `sweep`, `cases`, `compare` and `paper` to plain sweeps."""
+"""A study's design: from `sweep`, `cases`, `compare` and its sizes to plain sweeps."""
 
 from typing import Any
 
 from scistree_bench.model.errors import InputError, check_choice
 from scistree_bench.study.job import Config
 
-DESIGN_KEYS = ("sweep", "cases", "compare", "paper", "size")
+_LARGER_SIZES = ("reported", "paper")
+DESIGN_KEYS = ("sweep", "cases", "compare", *_LARGER_SIZES, "size")
 # On the command line these choose among a study's entries; other keys are laid over all of them.
 PICKING_KEYS = ("method", "data.set")
 
 
 def check_design(study: Config, source: str) -> None:
-    for key in ("sweep", "paper"):
+    for key in ("sweep", *_LARGER_SIZES):
         if not isinstance(study.get(key, {}), dict):
             raise InputError(f"{source}: `{key}` maps keys to their values; write it as a mapping")
-    for part in (study, study.get("paper", {})):
+    for part in (study, *(study.get(size, {}) for size in _LARGER_SIZES)):
         for key in ("cases", "compare"):
             entries = part.get(key, [])
             if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
@@ -27,10 +28,11 @@ def sweeps_of(study: Config, typed: dict[str, list[Any]]) -> list[list[str]]:
     size, *others = typed.get("size", [study["size"]])
     if others:
         raise InputError("size belongs to the whole study; give it one value")
-    check_choice("size", size, ("small", "paper"))
-    if size == "paper" and not study["paper"]:
-        raise InputError(f"study {study['name']} has only one size; leave out size=paper")
-    resized = {"name": f"{study['name']}_paper"} | study["paper"] if size == "paper" else {}
+    check_choice("size", size, ("small", *_LARGER_SIZES))
+    if size != "small" and not study[size]:
+        has = f"no size {size}" if any(map(study.get, _LARGER_SIZES)) else "only one size"
+        raise InputError(f"study {study['name']} has {has}; leave out size={size}")
+    resized = {} if size == "small" else {"name": f"{study['name']}_{size}"} | study[size]
     cases, compared = (resized.pop(key, study[key]) or [{}] for key in ("cases", "compare"))
     cases, compared = _picked("data.set", typed, cases), _picked("method", typed, compared)
     sweeps = [study["sweep"] | case | entry | resized for case in cases for entry in compared]
