@@ -21,6 +21,9 @@ RATE_LIMITS = (1e-4, 30.0)
 # A further event on a cell's own branch costs less than this, so more evidence changes nothing.
 _LARGEST_LOG_ODDS = 25.0
 _FIRST_RATES = (0.05, 0.2)
+# Rates that are drawn before the branch lengths have settled explain the wrong lengths by losses,
+# whose marks then hold those lengths in place.
+_SWEEPS_AT_FIRST_RATES = 30
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,7 @@ class ExtendedSampler(Sampler):
             super()._draw_sites(keep, interrupted)
             return
         chain, shares = self._chain, self._shares()
-        if chain.marks is not None:
+        if chain.marks is not None and (self._has_kept or self._n_sweeps > _SWEEPS_AT_FIRST_RATES):
             self._draw_rates(chain.marks)
         self._marks = np.vstack([self._histories(each, shares) for each in self._classes])
         sites, nodes, states, changes, _ = self._marks.T
