@@ -1,7 +1,8 @@
 """Copy numbers beside reads, as binary columns that are evidence for the tree.
 
 A column is a level of copy number, such as "three or more", at the place where it starts. Cells in
-which it started earlier have no call there, so a segment counts once however long it is.
+which it started earlier have no call there, so a segment counts once however long it is. A label of
+whole profiles, as SCARLET has them, is a column too.
 """
 
 from dataclasses import dataclass
@@ -9,13 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from scistree_bench.model.arrays import Flags, Genotypes, Ints
-from scistree_bench.model.dataset import Dataset
+from scistree_bench.model.dataset import PROFILE, Dataset
 from scistree_bench.model.genome import bins_of_sites, genome_order, parse_bins, parse_point
 from scistree_bench.model.observations import MISSING_CALL, CopyNumbers
 
 _LEAST_CELLS, _MOST_LEVELS_ABOVE = 2, 4
 # Runs up to this long may be noise, and starts this far apart may be one.
 _REACH = 2
+_NO_LABEL = ("", ".", "?", "-", "-1", "na", "n/a", "nan", "none", "null")
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,12 @@ class SegmentColumns:
 
 
 def segment_columns(data: Dataset) -> SegmentColumns | None:
-    """None if the data has no copy numbers beside its own observations."""
+    """None if the data has no copy numbers beside its own observations. Labels of profiles are
+    taken only in their absence, since both would count the same events."""
     layer = data.layers.get("copy-number")
-    if layer is None or data.kind == "copy-number" or layer.is_source:
+    if layer is None:
+        return _profile_columns(data)
+    if data.kind == "copy-number" or layer.is_source:
         return None
     assert isinstance(layer.observations, CopyNumbers)
     order, starts_chromosome, place_of_site = _genome(data.site_names, layer.bins)
@@ -48,6 +53,21 @@ def segment_columns(data: Dataset) -> SegmentColumns | None:
     return SegmentColumns(
         np.hstack(calls), np.append(n_losing >= _LEAST_CELLS, False)[place_of_site]
     )
+
+
+def _profile_columns(data: Dataset) -> SegmentColumns | None:
+    """A profile arises once, and is lost where another arises from it."""
+    if PROFILE not in data.cell_table:
+        return None
+    labels, of_cell, counts = np.unique(
+        data.cell_table[PROFILE].astype(str), return_inverse=True, return_counts=True
+    )
+    is_label = ~np.isin(np.char.lower(labels), _NO_LABEL)
+    shared = np.flatnonzero(is_label & (counts >= _LEAST_CELLS))
+    if not len(shared) or is_label.sum() < 2:
+        return None
+    calls = np.where(is_label[of_cell, None], of_cell[:, None] == shared, MISSING_CALL)
+    return SegmentColumns(calls.astype(np.int8), np.zeros(data.n_sites, dtype=bool))
 
 
 def _genome(

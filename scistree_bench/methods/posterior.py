@@ -15,15 +15,10 @@ from scistree_bench.engine.posterior.extended import ExtendedSampler
 from scistree_bench.engine.posterior.sampler import Sampler
 from scistree_bench.engine.posterior.summary import summarise
 from scistree_bench.likelihood.learned_reads import LEARNED_COLUMNS, LearnedReads
-from scistree_bench.likelihood.segments import segment_columns
+from scistree_bench.likelihood.segments import SegmentColumns, segment_columns
 from scistree_bench.methods.contract import Estimate, Method, Problem, progress_of
 from scistree_bench.methods.posterior_parts import extensions_for, read_error_table
-from scistree_bench.methods.private_sites import (
-    LEAST_SITES,
-    PrivateSites,
-    private_sites,
-    with_private_sites,
-)
+from scistree_bench.methods.private_sites import private_sites, with_private_sites
 from scistree_bench.model.dataset import subset
 from scistree_bench.model.errors import (
     InputError,
@@ -83,10 +78,11 @@ class Posterior(Method):
         if self.until_agreed and problem.time_limit is None:
             raise InputError("until_agreed could run for ever; give --time-limit too")
         whole, progress = problem, progress_of(problem).part(_SHARE_FOR_SAMPLING)
-        if private := self._private_sites(problem):
+        segments = segment_columns(problem.data) if self.copy_number else None
+        if private := None if segments else private_sites(problem.evidence):
             shared = subset(problem.data, sites=private.others)
             problem = replace(problem, data=shared, fitted_likelihood=None)
-        evidence, make_plain_sampler = self._prepared(problem)
+        evidence, make_plain_sampler = self._prepared(problem, segments)
 
         def make_sampler(tree: Tree, rng: np.random.Generator) -> Sampler:
             sampler = make_plain_sampler(tree, rng)
@@ -148,15 +144,10 @@ class Posterior(Method):
             )
         return _with_doublets(replace(estimate, events=summary.events), extended)
 
-    def _private_sites(self, problem: Problem) -> PrivateSites | None:
-        data = problem.data
-        if data.n_sites < LEAST_SITES or (self.copy_number and "copy-number" in data.layers):
-            return None
-        return private_sites(problem.evidence)
-
-    def _prepared(self, problem: Problem) -> tuple[Evidence, Callable[[Tree, Any], Sampler]]:
+    def _prepared(
+        self, problem: Problem, segments: SegmentColumns | None
+    ) -> tuple[Evidence, Callable[[Tree, Any], Sampler]]:
         """What the first trees are searched on, and what makes a chain from one."""
-        segments = segment_columns(problem.data) if self.copy_number else None
         is_learned = isinstance(problem.likelihood, LearnedReads)
         if not (
             self.further_events or self.cell_dropout or self.doublets or segments or is_learned

@@ -17,7 +17,7 @@ from scistree_bench.model.events import ABSENT, GAIN
 from scistree_bench.model.evidence import Evidence
 from scistree_bench.model.lineage import Uncertainty
 
-LEAST_SITES = 20_000
+_LEAST_SITES = 20_000
 _SURE, _DOUBTFUL = 6.0, 3.0
 _ENTRIES_PER_PASS = 1 << 20
 
@@ -33,7 +33,7 @@ class PrivateSites:
 
 def private_sites(evidence: Evidence) -> PrivateSites | None:
     """None unless leaving them out saves much."""
-    if evidence.n_sites < LEAST_SITES:
+    if evidence.n_sites < _LEAST_SITES:
         return None
     log_odds = evidence.log_odds[0]
     is_private = np.count_nonzero(log_odds > _DOUBTFUL, axis=0) == 1

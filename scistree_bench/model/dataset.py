@@ -15,6 +15,8 @@ from scistree_bench.model.sparse import SparseReads, share_missing
 
 # Columns by their titles. Each has a value per cell, or a value per site.
 Table: TypeAlias = Mapping[str, NDArray[Any]]
+# The column of the cells' table whose labels are equal where their copy numbers are.
+PROFILE = "copy_number_profile"
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import pytest
 import scistree_bench as sb
 from scistree_bench.engine.posterior import consensus
 from scistree_bench.likelihood.segments import segment_columns
-from scistree_bench.methods import Problem, posterior, private_sites
+from scistree_bench.methods import Problem, private_sites
 from scistree_bench.model.dataset import Layer, named
 from scistree_bench.model.observations import CopyNumbers, ReadCounts
 from scistree_bench.simulators.mutations import FiniteSites, LossAndRecurrence
@@ -16,6 +16,7 @@ from scistree_bench.simulators.observations import HardCalls, Reads, ReadsWithPo
 from scistree_bench.simulators.segments import SegmentSimulation
 from scistree_bench.simulators.simulation import Simulation
 from scistree_bench.simulators.trees import Coalescent
+from scistree_bench.study.real.source import RealData
 
 from support import shared
 
@@ -135,13 +136,38 @@ def test_chains_run_on_until_they_agree():
     assert infer(data, sweeps=4, until_agreed=True, time_limit=120).details["chains_agree"]
 
 
-def test_scarlets_simulations():
+def test_scarlets_simulations_from_reads_alone_and_with_profiles():
     wrong = []
     for number in range(3):
         stem = shared("data/scarlet") / f"sim{number}"
         true = np.loadtxt(f"{stem}_true_genotypes.txt", skiprows=2) > 0
-        wrong.append((infer(f"{stem}_reads.csv", "auto").genotypes != true).sum())
-    assert np.mean(wrong) < 40
+        data = sb.read(f"{stem}_reads.csv")
+        both = replace(data, cell_table={}), data
+        wrong.append([(infer(each, "auto").genotypes != true).sum() for each in both])
+    alone, with_profiles = np.mean(wrong, axis=0)
+    assert with_profiles < min(33, alone - 3)
+    assert alone < 40
+
+
+@pytest.mark.parametrize(
+    ("labels", "columns"),
+    [
+        ([3, 3, 0, 0, 7], [[0, 0, 1, 1, 0], [1, 1, 0, 0, 0]]),
+        (["B", "NA", "B", "", "A"], [[1, -1, 1, -1, 0]]),
+        ([0, 1, 2, 3, 4], None),
+        (["A", "A", "A", "", ""], None),
+    ],
+)
+def test_a_profile_that_some_cells_share_is_a_column(labels, columns):
+    data = named(ReadCounts(*np.ones((2, 5, 3), dtype=int)), None, None)
+    found = segment_columns(replace(data, cell_table={"copy_number_profile": np.array(labels)}))
+    assert (found and found.calls.T.tolist()) == columns
+
+
+def test_colonies_at_low_depth_do_not_get_losses_for_wrong_branch_lengths():
+    folder = shared("data/foetal-colonies").parent
+    data, _ = RealData(str(folder), "foetal-colonies", coverage=2).generate(1)
+    assert infer(data, further_events=True, sweeps=60, seed=1).details["loss_rate"] < 1
 
 
 def test_scistreecnas_simulation():
@@ -156,8 +182,7 @@ def test_scistreecnas_simulation():
 def test_counting_private_sites_gives_what_sampling_them_does(further_events, monkeypatch):
     data, truth = Simulation(30, 1500, tree=Coalescent(1000), observation=Reads(14)).generate(31)
     sampled = infer(data, further_events=further_events)
-    for module in (posterior, private_sites):
-        monkeypatch.setattr(module, "LEAST_SITES", 0)
+    monkeypatch.setattr(private_sites, "_LEAST_SITES", 0)
     assert len(private_sites.private_sites(Problem(data).evidence).sites) > 750
     counted = infer(data, further_events=further_events)
     assert np.array_equal(counted.events.genotypes(), counted.genotypes)

@@ -15,11 +15,10 @@ from scistree_bench.io.tables.coded import CodedTable, frame_as_text, read_coded
 from scistree_bench.io.tables.columns import TextHeader, column_key, find_header
 from scistree_bench.io.tables.labels import NAMES_OF_TOTALS, meaning_of_label
 from scistree_bench.io.tables.text import TextFile
-from scistree_bench.model.dataset import Dataset, named
+from scistree_bench.model.dataset import PROFILE, Dataset, named
 from scistree_bench.model.observations import ReadCounts, transposed
 
 _COUNT_LABEL = re.compile(r"(.+)_([vt])", re.IGNORECASE)
-_PROFILE = "copy_number_profile"
 
 
 def _fits(keys: list[str], is_comment: bool) -> bool:
@@ -75,7 +74,7 @@ def read(source: Source, options: ReadOptions) -> Dataset:
 
 
 def _title(label: str) -> str:
-    return _PROFILE if column_key(label) == "c" else label
+    return PROFILE if column_key(label) == "c" else label
 
 
 def _pairs(table: CodedTable) -> tuple[list[str], list[int], list[int]]:
@@ -104,7 +103,7 @@ def _name_column(table: CodedTable, others: list[int]) -> int | None:
     """One that is labelled so, before the first, which may only number the rows."""
     labelled = [each for each in others if meaning_of_label(table.labels[each]) == "cells"]
     labelled += [each for each in others[:2] if meaning_of_label(table.labels[each]) is not None]
-    is_first_free = 0 in others and _title(table.labels[0]) != _PROFILE
+    is_first_free = 0 in others and _title(table.labels[0]) != PROFILE
     return labelled[0] if labelled else 0 if is_first_free else None
 
 
