@@ -23,6 +23,7 @@ from scistree_bench.model.errors import InputError, MethodFailed, MethodTimedOut
 from scistree_bench.model.lineage import Inference
 from scistree_bench.study.details import check_numbers
 from scistree_bench.study.job import FAILED, SKIPPED, TIMEOUT, Config, Job
+from scistree_bench.study.kept.drawn import drawn_once
 from scistree_bench.study.kept.identity import data_id_of, output_key
 from scistree_bench.study.kept.outputs import (
     Output,
@@ -52,7 +53,7 @@ class Shelf(NamedTuple):
 def execute(job: Job, log: Path, announce: Announce, shelf: Shelf | None = None) -> Config:
     """The outcome: always `status` and `reason`, and with an answer `figures`, `tree`, `trace`."""
     try:
-        return _run(job, log, announce, shelf if job.method_version else None)
+        return _run(job, log, announce, shelf)
     except MethodUnavailable as error:
         return {"status": SKIPPED, "reason": str(error)}
     except MethodTimedOut as error:
@@ -82,12 +83,13 @@ def machine() -> Config:
 
 
 def _run(job: Job, log: Path, announce: Announce, shelf: Shelf | None) -> Config:
-    method = build_method(job.method, job.method_config)
+    method, folder = build_method(job.method, job.method_config), shelf.folder if shelf else None
+    shelf = shelf if job.method_version else None
     if (remedy := method.missing()) and not (shelf and Outputs(shelf.folder, job).exist()):
         raise MethodUnavailable(f"not installed: {remedy}")
     with threadpool_limits(job.threads):
         source = build_source(job.data_config)
-        data, truth = source.generate(job.seed)
+        data, truth = drawn_once(source, job.seed, folder)
         announce({"data_id": (data_id := data_id_of(data))})
         problem = Problem(
             data,

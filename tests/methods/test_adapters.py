@@ -10,6 +10,7 @@ import pytest
 
 import scistree_bench
 from scistree_bench.baselines.external.adapter import positive_seed
+from scistree_bench.baselines.external.cellcoal import CellCoal
 from scistree_bench.baselines.external.mrbayes import parse_consensus
 from scistree_bench.baselines.external.scistree2 import parse_scistree
 from scistree_bench.baselines.external.scite import parse_cell_tree, parse_scite
@@ -18,6 +19,8 @@ from scistree_bench.baselines.rooting import rooted_by_ancestor
 from scistree_bench.engine.placement.branches import place_genotypes
 from scistree_bench.methods.registry import named_method
 from scistree_bench.model.errors import InputError, MethodFailed
+from scistree_bench.study.kept.drawn import drawn_once
+from scistree_bench.study.kept.identity import data_id_of
 
 import reference
 from support import require, shared
@@ -309,6 +312,24 @@ def test_cellcoal(tmp_path):
     assert files["coverage"] == "C0.5\n"
     with pytest.raises(InputError, match="cannot hold -F"):
         scistree_bench.simulate(data="cellcoal", executable=str(tool), more_flags="-Fmine")
+
+
+def test_a_study_draws_each_of_cellcoals_data_sets_once(tmp_path):
+    def drawn(seed, **options):
+        (tmp_path / "tool.json").unlink(missing_ok=True)
+        data, truth = drawn_once(CellCoal(str(tool), **options), seed, tmp_path / "outputs")
+        return (tmp_path / "tool.json").exists(), data_id_of(data), truth.tree
+
+    source = str(shared("tool-outputs/cellcoal/out"))
+    copy = "for p in S.glob('*_dir/*'): write('out' / p.relative_to(S), p.read_text())"
+    tool = stand_in(tmp_path, f"S = pathlib.Path({source!r})\n{copy}")
+    has_run, *first = drawn(5)
+    assert has_run
+    assert drawn(5) == (False, *first)
+    assert drawn(6)[0]
+    assert drawn(5, kind="reads")[0]
+    tool.write_text(tool.read_text() + "\n# Another version")
+    assert drawn(5)[0]
 
 
 @pytest.mark.parametrize(
