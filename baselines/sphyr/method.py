@@ -99,6 +99,11 @@ class Sphyr(Method):
         tree = start_tree(problem.evidence, threads=problem.threads, progress=progress)
         tree = search_with_loss(log_odds, tree, losses > 0, progress.part(_SHARE_OF_TIME_TO_START))
         first = best_states(weights, tree, min(losses, 1), priors.loss_cost)
+        # It is far better than an ascent that was cut short, and one takes longer than it did.
+        is_free = not (self.cell_clusters or self.site_clusters)
+        unclustered = [Clustered(first, *map(np.arange, first.shape))]
+        if is_free and progress.must_hurry(progress.seconds):
+            return unclustered
         signals = 1.0 * (first == 1), np.tanh(log_odds / 2)
         found: dict[float, Clustered] = {}
         phase = progress.phase(self.restarts)
@@ -107,6 +112,8 @@ class Sphyr(Method):
                 break
             start = k_means_start(signals[restart % 2], shape, rng, progress)
             end = ascend(weights, start, by_tree_search, priors, late)
+            if is_free and not found and progress.must_stop():
+                return unclustered
             for kick in range(self.kicks + 1):
                 done = restart + (kick + 1) / (self.kicks + 1)
                 if kick and not progress.must_stop():

@@ -160,3 +160,12 @@ def test_a_refusal_for_memory_names_a_method_that_fits(monkeypatch, data):
     monkeypatch.setattr(memory, "available_memory", lambda: 3_000_000)
     with pytest.raises(sb.InputError, match="--method clonal, or a larger machine"):
         sb.infer(data["panel"], "nj")
+
+
+def test_sphyr_out_of_time_gives_its_first_tree_unless_clusters_were_asked_for(time, data):
+    time.step = 1
+    free = sb.infer(data["calls"], "sphyr", time_limit=1)
+    assert free.details["timed_out"]
+    assert free.log_likelihood >= sb.infer(data["calls"], "nj").log_likelihood
+    held = sb.infer(data["calls"], "sphyr", time_limit=1, cell_clusters=4)
+    assert len(np.unique(held.genotypes, axis=0)) <= 4

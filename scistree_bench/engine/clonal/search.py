@@ -75,12 +75,15 @@ class CloneSearch:
 
     def improved(self, best: CloneModel) -> CloneModel:
         while not self.progress.must_stop():
-            self.progress.report(f"{len(best.weights)} clones among {self.table.n_cells:,} cells")
             # A rate that fell to nothing before the clones were found would be slow to recover.
             rate = best.doublet_rate and max(best.doublet_rate, 0.02)
-            for genotypes, weights in self._proposals(best):
+            proposals = list(self._proposals(best))
+            phase = self.progress.phase(len(proposals))
+            step = f"{len(best.weights)} clones among {self.table.n_cells:,} cells: trying changes"
+            for n_tried, (genotypes, weights) in enumerate(proposals):
                 if self.progress.must_stop():
                     return best
+                phase.report(step, n_tried)
                 model = self.settled(genotypes, weights, rate)
                 if model.score > best.score + _LEAST_GAIN:
                     best = model
