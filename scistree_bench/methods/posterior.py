@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scistree_bench.engine.core.convergence import disagreements, judged
+from scistree_bench.engine.core.progress import Progress
 from scistree_bench.engine.posterior.chains import diagnostics, run_chains, run_longer
 from scistree_bench.engine.posterior.consensus import MOST_CELLS_AS_BITS
 from scistree_bench.engine.posterior.entry_errors import BinomialErrors, LearnedErrors
@@ -18,7 +19,7 @@ from scistree_bench.likelihood.learned_reads import LEARNED_COLUMNS, LearnedRead
 from scistree_bench.likelihood.segments import SegmentColumns, segment_columns
 from scistree_bench.methods.contract import Estimate, Method, Problem, progress_of
 from scistree_bench.methods.posterior_parts import extensions_for, read_error_table
-from scistree_bench.methods.private_sites import private_sites, with_private_sites
+from scistree_bench.methods.private_sites import PrivateSites, private_sites, with_private_sites
 from scistree_bench.model.dataset import subset
 from scistree_bench.model.errors import (
     InputError,
@@ -77,9 +78,56 @@ class Posterior(Method):
             raise MethodUnavailable("method posterior needs two or more cells; use spr")
         if self.until_agreed and problem.time_limit is None:
             raise InputError("until_agreed could run for ever; give --time-limit too")
-        whole, progress = problem, progress_of(problem).part(_SHARE_FOR_SAMPLING)
+        progress = progress_of(problem).part(_SHARE_FOR_SAMPLING)
         segments = segment_columns(problem.data) if self.copy_number else None
-        if private := None if segments else private_sites(problem.evidence):
+        private = None if segments else private_sites(problem.evidence)
+        samplers, figures = self._sampled(problem, segments, private, progress)
+
+        details, warnings = judged(figures, "until_agreed=true and a long --time-limit")
+        n_draws = sum(len(sampler.draws) for sampler in samplers)
+        details |= _estimates(samplers) | {"draws": n_draws, "timed_out": progress.timed_out}
+        if n_draws < _LEAST_DRAWS:
+            warnings += (
+                f"this result rests on {n_draws} draws, so it is not a posterior and its "
+                "probabilities mean little; allow more sweeps or more time",
+            )
+            log.warning(warnings[-1])
+
+        seen = problem.evidence.log_odds[0].max(axis=0)[private.others if private else ...] > 0
+        needs_a_cell = (seen | (self.call_rare == "all")) & (self.call_rare != "none")
+        summary = summarise(samplers, needs_a_cell, problem.threads, progress_of(problem))
+        if private:
+            summary = with_private_sites(summary, private, problem.evidence, samplers)
+        estimate = Estimate(
+            summary.events.tree,
+            summary.events.genotypes(),
+            details,
+            support=summary.support,
+            uncertainty=summary.uncertainty,
+            warnings=warnings,
+        )
+        extended = [each for each in samplers if isinstance(each, ExtendedSampler)]
+        if not extended:
+            return estimate
+        if isinstance(errors := extended[0].errors[0], LearnedErrors) and not private:
+            estimate = replace(estimate, problem=replace(problem, fitted_likelihood=errors.model))
+        if isinstance(problem.likelihood, LearnedReads) and "ado_estimate" in details:
+            learned = details["ado_estimate"], details["seq_error_estimate"], 0.5
+            columns = np.outer(np.round(learned, 4), np.ones(problem.data.n_sites))
+            estimate = replace(
+                estimate, read_model=dict(zip(LEARNED_COLUMNS, columns, strict=True))
+            )
+        return _with_doublets(replace(estimate, events=summary.events), extended)
+
+    def _sampled(
+        self,
+        problem: Problem,
+        segments: SegmentColumns | None,
+        private: PrivateSites | None,
+        progress: Progress,
+    ) -> tuple[list[Sampler], dict[str, float | None]]:
+        """The chains, and how far they agree."""
+        if private:
             shared = subset(problem.data, sites=private.others)
             problem = replace(problem, data=shared, fitted_likelihood=None)
         evidence, make_plain_sampler = self._prepared(problem, segments)
@@ -107,42 +155,7 @@ class Posterior(Method):
                 break
             run_longer(samplers, n_sweeps, problem.threads, progress)
             n_sweeps, figures = 2 * n_sweeps, diagnostics(samplers)
-
-        details, warnings = judged(figures, "until_agreed=true and a long --time-limit")
-        n_draws = sum(len(sampler.draws) for sampler in samplers)
-        details |= _estimates(samplers) | {"draws": n_draws, "timed_out": progress.timed_out}
-        if n_draws < _LEAST_DRAWS:
-            warnings += (
-                f"this result rests on {n_draws} draws, so it is not a posterior and its "
-                "probabilities mean little; allow more sweeps or more time",
-            )
-            log.warning(warnings[-1])
-
-        seen = problem.evidence.log_odds[0].max(axis=0) > 0
-        needs_a_cell = (seen | (self.call_rare == "all")) & (self.call_rare != "none")
-        summary = summarise(samplers, needs_a_cell, problem.threads, progress_of(problem))
-        if private:
-            summary = with_private_sites(summary, private, whole.evidence, samplers)
-        estimate = Estimate(
-            summary.events.tree,
-            summary.events.genotypes(),
-            details,
-            support=summary.support,
-            uncertainty=summary.uncertainty,
-            warnings=warnings,
-        )
-        extended = [each for each in samplers if isinstance(each, ExtendedSampler)]
-        if not extended:
-            return estimate
-        if isinstance(errors := extended[0].errors[0], LearnedErrors) and not private:
-            estimate = replace(estimate, problem=replace(problem, fitted_likelihood=errors.model))
-        if isinstance(problem.likelihood, LearnedReads) and "ado_estimate" in details:
-            learned = details["ado_estimate"], details["seq_error_estimate"], 0.5
-            columns = np.outer(np.round(learned, 4), np.ones(whole.data.n_sites))
-            estimate = replace(
-                estimate, read_model=dict(zip(LEARNED_COLUMNS, columns, strict=True))
-            )
-        return _with_doublets(replace(estimate, events=summary.events), extended)
+        return samplers, figures
 
     def _prepared(
         self, problem: Problem, segments: SegmentColumns | None

@@ -113,4 +113,5 @@ def _chances_of_branches(draws: Sequence[Draw], clades: list[int]) -> Floats:
     for draw in draws:
         rows[n_cells:-1] = [node_of.get(clade, elsewhere) for clade in draw.clades[n_cells:]]
         hits[rows[draw.branch], sites] += 1
-    return hits[:-1] / len(draws)
+    hits /= len(draws)
+    return hits[:-1]
