@@ -29,6 +29,7 @@ errors:
 sweep: {}
 cases: [] # further sweeps, each laid over that one: for settings that are no grid
 compare: [] # the same for methods with settings of their own; each meets every case
+extras: [] # further sweeps, run only if the command line sets no key of the data or the method
 panel: "" # a case's title, which gives it axes of its own in the figures
 label: "" # a name for the method in the report
 paper: {} # the overrides of size=paper, which may also replace `cases` and `compare`

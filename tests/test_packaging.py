@@ -97,7 +97,7 @@ def test_the_wheel_is_whole_and_runs_elsewhere(tmp_path, monkeypatch):
 
     command = tmp_path / "env/bin/scistree-bench"
     call(command, "run")
-    assert "All 45 runs ended well" in (tmp_path / "results/quick/report/index.html").read_text()
+    assert "All 80 runs ended well" in (tmp_path / "results/quick/report/index.html").read_text()
     call(command, "simulate", "-o", "sim", "n_cells=10")
     call(command, "infer", "sim", "-o", "result", "--plot")
     assert "tree_accuracy" in call(command, "score", "sim", "result")

@@ -25,7 +25,7 @@ reported:
     - {panel: a. CellCoal, data: cellcoal, data.kind: reads}
     - {panel: b. Our simulator}
   compare:
-    - {method: "auto,posterior,spr,nj,true_tree", data.n_cells: [100, 200, 500], replicates: 10}
+    - {method: "auto,posterior,spr,nj,true_tree", data.n_cells: [100, 200], replicates: 10}
     - {method: external/scistree2, errors.prior: hwe, data.n_cells: [100, 200], replicates: 10}
     - {method: external/cellphy, data.n_cells: 100}
     # The runs that take minutes are on CellCoal's data alone.
@@ -33,8 +33,9 @@ reported:
       panel: a. CellCoal
       data: cellcoal
       data.kind: reads
-      method: auto,posterior,spr,nj,true_tree
-      data.n_cells: 1000
+      method: auto,spr,nj,true_tree
+      data.n_cells: [500, 1000]
       replicates: 10
-    - {<<: *long, method: external/scistree2, errors.prior: hwe, data.n_cells: [500, 1000], replicates: 3}
+    - {<<: *long, method: external/scistree2, errors.prior: hwe, data.n_cells: 500}
+    - {<<: *long, method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 3}
     - {<<: *long, method: external/cellphy, data.n_cells: 200, replicates: 5}

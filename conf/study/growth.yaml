@@ -11,7 +11,7 @@ cases:
   - &reads {panel: a. Reads, method.method: [nj, nni, spr, posterior, auto], data.n_cells: 300, data.n_sites: 1000}
   - {<<: *reads, data.n_cells: 3000}
   - {<<: *reads, data.n_sites: 10000}
-  - &panel {panel: b. Panel, data: panel, method.method: [clonal, auto, posterior], data.n_cells: 5000, data.n_sites: 10}
+  - &panel {panel: b. Panel, data: panel, method.method: [clonal, auto], data.n_cells: 5000, data.n_sites: 10}
   - {<<: *panel, data.n_cells: 50000}
   - {<<: *panel, data.n_sites: 100}
   - &doublets {<<: *panel, panel: c. Panel with doublets split, method.method: spr, method.flags: "'--doublets auto'"}

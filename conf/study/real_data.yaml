@@ -29,3 +29,34 @@ cases:
   - {panel: j. HGSOC, data.set: hgsoc, method: *trees}
 paper:
   time_limit: 86400
+# Each peer gets the sets that it is made for and that it ends within the limit.
+reported:
+  time_limit: 1800
+  cases:
+    - &leukaemias
+      panel: a. Leukaemia panels
+      data.set: aml-panels
+      data.held_out: 0.1
+      replicates: 8
+      method: [auto, spr, nj, external/compass]
+      method.chains: 1
+    - &lines {<<: *leukaemias, panel: b. Two cell lines, data.set: two-cell-lines, replicates: 3}
+    - {<<: *lines, method: [external/scistree2, external/scite, external/huntress]}
+    - &whole
+      panel: c. SCARLET
+      data.set: scarlet
+      data.held_out: 0
+      replicates: 12
+      method: [auto, posterior, spr, nj, external/scistree2, external/cellphy]
+    - {<<: *whole, method: [external/compass, external/scite, external/huntress]}
+    - {<<: *whole, panel: "d. ScisTreeCNA, 100 cells", data.set: scistreecna-100, replicates: 3}
+    - {<<: *whole, panel: "e. ScisTreeCNA, 200 cells", data.set: scistreecna-200, replicates: 3}
+    - &colonies {<<: *whole, panel: "f. Foetal colonies, 14x", data.set: foetal-colonies, replicates: 1}
+    - &thinned
+      <<: *colonies
+      panel: "g. Foetal colonies, 2x"
+      data.coverage: 2
+      replicates: 3
+      method: [auto, posterior, spr, nj, external/scistree2]
+    - {<<: *thinned, panel: "h. Foetal colonies, 0.5x", data.coverage: 0.5}
+    - {<<: *colonies, panel: i. HGSOC, data.set: hgsoc, method: [auto, posterior, spr, nj]}

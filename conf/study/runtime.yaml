@@ -23,3 +23,16 @@ paper:
     - {data.n_cells: 200, data.n_sites: 10000}
     - {data.n_cells: 1000, data.n_sites: 5000}
     - {data.n_cells: 10000, data.n_sites: 1000}
+# CellCoal's data is that of `cells`. Ours get the flat prior, and ScisTree and ScisTree2 their own.
+reported:
+  data: cellcoal
+  data.kind: reads
+  cases: [{data.n_cells: [100, 200, 500, 1000], errors.prior: flat, time_limit: 7200, replicates: 10}]
+  compare:
+    - {method: "auto,spr,nni,nj"}
+    - {method: external/scistree2, errors.prior: hwe, data.n_cells: [100, 200, 500]}
+    - {method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 3}
+    - {method: "posterior,upgma,bme,true_tree", data.n_cells: 100}
+    - &slow {method: external/cellphy, data.n_cells: 100, time_limit: 120, replicates: 5}
+    - {<<: *slow, method: "sitka,sphyr,external/scite,external/huntress", replicates: 3}
+    - {<<: *slow, method: external/scistree, errors.prior: hwe, replicates: 3}

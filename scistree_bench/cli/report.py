@@ -12,6 +12,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--against", metavar="SERIES", help="the reference of the paired tables, as in summary.csv"
     )
+    parser.add_argument(
+        "--series", nargs="+", default=(), help="draw only these; the tables keep them all"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -22,4 +25,5 @@ def run(arguments: argparse.Namespace) -> None:
     if store.exists() and next(store.records(), None):
         store.write_results()
     title = store.index()["name"] if store.exists() else store.folder.resolve().name
-    log.info("report: %s", write_report(arguments.folder, title, arguments.against))
+    page = write_report(arguments.folder, title, arguments.against, arguments.series)
+    log.info("report: %s", page)

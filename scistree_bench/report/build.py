@@ -1,7 +1,7 @@
 """Writes a study's report: one self-contained page, with its figures and tables as files too."""
 
 import base64
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,20 +13,24 @@ from scistree_bench.io.stored.drawings import read_drawings
 from scistree_bench.io.stored.folders import ManagedFolder
 from scistree_bench.io.tables.fields import guard_formula
 from scistree_bench.metrics.contract import Measure
-from scistree_bench.report.cases import draw_cases, suits_cases
-from scistree_bench.report.circle import draw_circle
-from scistree_bench.report.circumstances import circumstances
-from scistree_bench.report.figures import draw_measures, fits_a_plate
-from scistree_bench.report.labels import series_label
-from scistree_bench.report.measures import all_measures, summarise
-from scistree_bench.report.paired import choose_reference, compare
-from scistree_bench.report.ranking import rank
-from scistree_bench.report.reliability import (
+from scistree_bench.model.errors import check_choice
+from scistree_bench.report.charts.bound import draw_bound
+from scistree_bench.report.charts.cases import draw_cases, suits_cases
+from scistree_bench.report.charts.differences import draw_differences
+from scistree_bench.report.charts.means import draw_measures, fits_a_plate
+from scistree_bench.report.charts.reliability import (
     draw_reliability,
     pooled_bins,
     table_of_gaps,
     well_filled,
 )
+from scistree_bench.report.charts.tradeoff import draw_tradeoff
+from scistree_bench.report.circle import draw_circle
+from scistree_bench.report.circumstances import circumstances
+from scistree_bench.report.labels import series_label
+from scistree_bench.report.measures import all_measures, summarise
+from scistree_bench.report.paired import YARDSTICK, choose_reference, compare
+from scistree_bench.report.ranking import rank
 from scistree_bench.report.rows import Rows, read_rows
 from scistree_bench.report.style import house_style, save_for_print
 from scistree_bench.report.tables import Table, table_of_means, table_of_pairs
@@ -34,13 +38,23 @@ from scistree_bench.report.verdict import verdict_of
 
 FORMAT_VERSION = 1
 _MOST_TREES, _MOST_IN_A_PLATE = 8, 4
+_PLATES_WITH_DIFFERENCES = ("accuracy", "order")
 
 
-def write_report(folder: Path, title: str, against: str | None = None) -> Path:
+def write_report(
+    folder: Path, title: str, against: str | None = None, series: Sequence[str] = ()
+) -> Path:
     """From `folder/results.csv`, and `trees.json` if there is one, into `folder/report`. Returns
-    the page. `against` is the series that the paired tables compare with."""
+    the page. `against` is the series that the paired tables and figures compare with, and
+    `series` are those that the figures show, if not all."""
     rows = read_rows(folder / "results.csv")
-    summary, compared = summarise(rows), compare(rows, choose_reference(rows, against))
+    for name in series:
+        check_choice("a series to draw", name, rows.series)
+    reference = choose_reference(rows, against)
+    summary, compared = summarise(rows), compare(rows, reference)
+    drawn = summary[summary["series"].isin(series or rows.series)]
+    # Differences from whichever series comes first would be figures without a question.
+    is_a_yardstick = against is not None or rows.method_of.get(reference) == YARDSTICK
     ranks, bins = rank(rows), pooled_bins(rows)
     measures = [measure for measure in all_measures() if measure.key in summary]
     verdict = verdict_of(rows, ranks, measures)
@@ -53,10 +67,27 @@ def write_report(folder: Path, title: str, against: str | None = None) -> Path:
             guarded = table.map(lambda v: guard_formula(v) if isinstance(v, str) else v)
             guarded.to_csv(draft / f"{name}.csv", index=False, float_format="%.6g")
         (draft / "verdict.md").write_text(verdict.markdown(), encoding="utf-8")
-        sections = {"trees": _written(draft, dict(_trees(rows, folder)), {})}
+        overview = {
+            "tradeoff": draw_tradeoff(rows, drawn, measures),
+            "bound": draw_bound(rows, drawn),
+        }
+        sections = {
+            "overview": _written(draft, overview, {}),
+            "trees": _written(draft, dict(_trees(rows, folder)), {}),
+        }
         for plate in dict.fromkeys(measure.plate for measure in measures):
             its_own = [measure for measure in measures if measure.plate == plate]
-            figures = _figures(draft, rows, summary, its_own)
+            figures: dict[str, Figure | None] = {**_figures(draft, rows, drawn, its_own)}
+            if (
+                is_a_yardstick
+                and plate in _PLATES_WITH_DIFFERENCES
+                and not suits_cases(rows, drawn)
+            ):
+                figures |= {
+                    f"{measure.key}_paired": draw_differences(rows, drawn, measure, reference)
+                    for measure in its_own
+                    if measure.drawn and not measure.log_axis
+                }
             tables = {plate: table_of_means(rows, summary, its_own)}
             if paired := table_of_pairs(rows, compared, its_own):
                 tables[f"{plate}_paired"] = paired
@@ -75,6 +106,7 @@ def _figures(
 ) -> dict[str, Figure]:
     """Those for the page. Where a plate's share one figure, the single ones are only saved."""
     drawn, name = [measure for measure in plate if measure.drawn], plate[0].plate
+    drawn = [measure for measure in drawn if summary[measure.key].count()]
     if suits_cases(rows, summary):
         return {measure.key: draw_cases(rows, summary, measure) for measure in drawn}
     figures = {measure.key: draw_measures(rows, summary, [measure]) for measure in drawn}
@@ -84,12 +116,16 @@ def _figures(
     return {name: draw_measures(rows, summary, drawn)}
 
 
-def _written(folder: Path, figures: dict[str, Figure], tables: dict[str, Table]) -> dict[str, Any]:
+def _written(
+    folder: Path, figures: Mapping[str, Figure | None], tables: dict[str, Table]
+) -> dict[str, Any]:
     """Saves them, and returns them for the page."""
     for name, table in tables.items():
         (folder / f"{name}.md").write_text(table.markdown(), encoding="utf-8")
         (folder / f"{name}.tex").write_text(table.latex(), encoding="utf-8")
-    images = {name: save_for_print(figure, folder / name) for name, figure in figures.items()}
+    images = {
+        name: save_for_print(figure, folder / name) for name, figure in figures.items() if figure
+    }
     return {
         "figures": {name: base64.b64encode(svg).decode() for name, svg in images.items()},
         "tables": tables,

@@ -35,12 +35,15 @@ def circumstances(rows: Rows) -> dict[str, Any]:
         "undefined": _undefined(rows),
         "mixes_versions": "code_version" in table
         and table.groupby(["series", "setting"])["code_version"].nunique().max() > 1,
-        "ran_in_parallel": "machine.parallel_jobs" in table
-        and table["machine.parallel_jobs"].max() > 1,
+        "ran_in_parallel": ran_in_parallel(rows),
         "orders": orders.to_dict("records"),
         "troubles": troubles.value_counts(["series", "setting", "status", "reason"], sort=False),
         "conditions": {key: ", ".join(found) for key, found in values.items() if found},
     }
+
+
+def ran_in_parallel(rows: Rows) -> bool:
+    return "machine.parallel_jobs" in rows.table and rows.table["machine.parallel_jobs"].max() > 1
 
 
 def _undefined(rows: Rows) -> list[str]:

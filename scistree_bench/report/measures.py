@@ -40,12 +40,26 @@ def summarise(rows: Rows) -> pd.DataFrame:
     columns = {"runs": groups.size(), "runs_ok": groups["is_ok"].sum()}
     units = by_unit(table, measures).groupby(["setting", "series"], sort=False)
     for measure in measures:
-        key = measure.key
-        mean, margin = mean_and_margin(units[key])
-        columns |= {key: mean, f"{key}_margin": margin, f"{key}_n": units[key].count()}
-        columns[f"{key}_low"] = (mean - margin).clip(*measure.range)
-        columns[f"{key}_high"] = (mean + margin).clip(*measure.range)
+        columns |= _statistics(units[measure.key], measure)
     return summary.join(pd.DataFrame(columns)).reset_index()
+
+
+def with_means_of(summary: pd.DataFrame, values: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """The summary's rows that have some of these values, with the measure's columns from them."""
+    columns = _statistics(values.groupby(["setting", "series"])[measure.key], measure)
+    rest = summary.drop(columns=list(columns), errors="ignore")
+    return rest.merge(pd.DataFrame(columns).reset_index())
+
+
+def _statistics(groups: Any, measure: Measure) -> dict[str, Any]:
+    key, (mean, margin) = measure.key, mean_and_margin(groups)
+    return {
+        key: mean,
+        f"{key}_margin": margin,
+        f"{key}_n": groups.count(),
+        f"{key}_low": (mean - margin).clip(*measure.range),
+        f"{key}_high": (mean + margin).clip(*measure.range),
+    }
 
 
 def measured(rows: Rows) -> tuple[pd.DataFrame, list[Measure]]:
@@ -71,6 +85,11 @@ def by_unit(table: pd.DataFrame, measures: list[Measure]) -> pd.DataFrame:
     """Indexed by setting, series and unit. Several runs on one data set count once."""
     keys = [measure.key for measure in measures]
     return table.groupby(["setting", "series", "unit"], sort=False)[keys].mean()
+
+
+def replicates_of(rows: Rows) -> pd.DataFrame:
+    """The values behind the means: a row per setting, series and unit."""
+    return by_unit(*measured(rows)).reset_index()
 
 
 def mean_and_margin(groups: Any) -> tuple[Any, Any]:

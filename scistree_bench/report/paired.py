@@ -15,6 +15,7 @@ from scistree_bench.report.rows import CEILING, Rows
 
 _COLUMNS = ["setting", "series", "reference", "measure", "kind", "pairs", "estimate", "low", "high"]
 LEVEL = 0.05
+YARDSTICK = "external/scistree2"
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def choose_reference(rows: Rows, chosen: str | None) -> str:
         key=lambda name: (
             name not in done,
             rows.method_of[name] == CEILING,
-            rows.method_of[name] != "external/scistree2",
+            rows.method_of[name] != YARDSTICK,
             "prior=hwe" not in name,
         ),
         default="",

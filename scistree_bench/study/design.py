@@ -6,7 +6,7 @@ from scistree_bench.model.errors import InputError, check_choice
 from scistree_bench.study.job import Config
 
 _LARGER_SIZES = ("reported", "paper")
-DESIGN_KEYS = ("sweep", "cases", "compare", *_LARGER_SIZES, "size")
+DESIGN_KEYS = ("sweep", "cases", "compare", "extras", *_LARGER_SIZES, "size")
 # On the command line these choose among a study's entries; other keys are laid over all of them.
 PICKING_KEYS = ("method", "data.set")
 
@@ -16,7 +16,7 @@ def check_design(study: Config, source: str) -> None:
         if not isinstance(study.get(key, {}), dict):
             raise InputError(f"{source}: `{key}` maps keys to their values; write it as a mapping")
     for part in (study, *(study.get(size, {}) for size in _LARGER_SIZES)):
-        for key in ("cases", "compare"):
+        for key in ("cases", "compare", "extras"):
             entries = part.get(key, [])
             if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
                 raise InputError(f"{source}: `{key}` is a list of sweeps; start each with a dash")
@@ -35,7 +35,11 @@ def sweeps_of(study: Config, typed: dict[str, list[Any]]) -> list[list[str]]:
     resized = {} if size == "small" else {"name": f"{study['name']}_{size}"} | study[size]
     cases, compared = (resized.pop(key, study[key]) or [{}] for key in ("cases", "compare"))
     cases, compared = _picked("data.set", typed, cases), _picked("method", typed, compared)
-    sweeps = [study["sweep"] | case | entry | resized for case in cases for entry in compared]
+    entries = [case | entry for case in cases for entry in compared]
+    extras = resized.pop("extras", study["extras"])
+    if not any(key.lstrip("+").startswith(("data", "method")) for key in typed):
+        entries += extras
+    sweeps = [study["sweep"] | entry | resized for entry in entries]
     return [[f"{key}={_as_override(value)}" for key, value in sweep.items()] for sweep in sweeps]
 
 

@@ -51,30 +51,34 @@ def expand(overrides: Sequence[str], config_dirs: Sequence[Path] = ()) -> list[C
         fixed.append(f"study={study}")
 
         design = _composed(fixed)
-        sweeps = [parse_axes(each) for each in sweeps_of(design, typed)]
-        typed.pop("size", None)
-        return _expanded(sweeps, typed, groups, fixed)
+        return _expanded(design, typed, groups, fixed)
 
 
 def _expanded(
-    sweeps: list[Axes], typed: Axes, groups: dict[str, list[str]], fixed: list[str]
+    design: Config, typed: Axes, groups: dict[str, list[str]], fixed: list[str]
 ) -> list[Config]:
     composed = cache(lambda *choices: _composed([*fixed, *choices]))
-    parts = []
-    for sweep in sweeps:
-        axes = sweep | {key: values for key, values in typed.items() if key not in PICKING_KEYS}
+    laid_over = {key: values for key, values in typed.items() if key not in PICKING_KEYS}
+
+    def part_of(sweep: list[str]) -> tuple[Axes, list[Config]]:
+        axes = parse_axes(sweep) | {key: each for key, each in laid_over.items() if key != "size"}
         chosen = {key: axes.pop(key) for key in list(axes) if key in groups}
         for group, options in chosen.items():
             for option in options:
                 check_choice(group, option, groups[group])
         choices = [[f"{key}={value}" for key, value in c.items()] for c in _combinations(chosen)]
-        parts.append((axes, [composed(*choice) for choice in choices]))
+        return axes, [composed(*choice) for choice in choices]
 
+    def is_in_an_entry_not_picked(key: str) -> bool:
+        unpicked = map(part_of, sweeps_of(design, laid_over))
+        return any(_has(base, key) for _, bases in unpicked for base in bases)
+
+    parts = [part_of(sweep) for sweep in sweeps_of(design, typed)]
     all_bases = [base for _, bases in parts for base in bases]
     replaced = tuple(f"{key.replace('/', '.')}." for key in typed if key in groups)
     for key in dict.fromkeys(key for axes, _ in parts for key in axes):
         if not key.startswith("+") and not any(_has(base, key) for base in all_bases):
-            if key in typed or not key.startswith(replaced):
+            if key in typed or not (key.startswith(replaced) or is_in_an_entry_not_picked(key)):
                 raise _unknown_key(key, all_bases, groups)
             log.info("the study's %s does not apply here, and is left out", key)
     return [

@@ -123,3 +123,31 @@ def test_a_users_annotations_are_drawn_around_the_tree(study):
     assert drawing["rings"] == {"<site>": ["lung", None, "$liver$"]}
     picture = (study.out / "report/tree_1.svg").read_text()
     assert all(text in picture for text in ("&lt;site&gt;", "$liver$", "lung"))
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cells",
+        "dropout",
+        "coverage",
+        "low_coverage",
+        "targeted",
+        "finite_sites",
+        "start_tree",
+        "runtime",
+    ],
+)
+def test_the_reported_size_has_ten_replicates_of_auto_in_every_setting(name):
+    jobs = make_plan([f"study={name}", "size=reported"]).jobs
+    settings = {(job.panel, str(job.data_config)) for job in jobs}
+    of_auto = Counter((job.panel, str(job.data_config)) for job in jobs if job.method == "auto")
+    assert of_auto == dict.fromkeys(settings, 10)
+
+
+def test_a_picked_method_may_lack_a_key_that_the_studys_other_entries_have(tmp_path):
+    jobs = make_plan(["study=coverage", "size=reported", "method=external/cellphy"]).jobs
+    assert Counter(job.data_config["coverage"] for job in jobs) == dict.fromkeys([2, 5, 10, 20], 5)
+    (tmp_path / "my.yaml").write_text("sweep: {data.n_cels: 5}")
+    with pytest.raises(InputError, match="n_cels"):
+        make_plan([f"study={tmp_path / 'my.yaml'}", "method=nj"])

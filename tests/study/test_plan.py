@@ -16,7 +16,7 @@ def test_the_quick_study_gives_all_methods_the_same_data():
         {(str(j.data_config), j.seed) for j in jobs if j.method == m} for m in ("nj", "nni", "spr")
     ]
     assert data_sets[0] == data_sets[1] == data_sets[2]
-    assert len(jobs) == 3 * len(data_sets[0]) == 45
+    assert len(jobs) == 4 * len(data_sets[0]) == 80
 
 
 def test_any_key_is_swept_and_applies_only_where_it_exists():
@@ -109,6 +109,14 @@ def test_a_mistake_fails_before_any_work(override, message):
 
 def test_a_dry_run_lists_the_jobs_and_writes_nothing(cli, tmp_path):
     status, out, _ = cli("run", "--dry-run", "replicates=2", f"out={tmp_path / 'out'}")
-    assert (status, len(out.splitlines())) == (0, 18)
+    assert (status, len(out.splitlines())) == (0, 32)
     assert out.startswith("to run method=nj seed=1 data.observation.coverage=0.5\n")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_quick_study_adds_auto_and_a_panel_unless_data_or_methods_are_chosen():
+    jobs = make_plan(["seed=3"]).jobs
+    assert {job.data for job in jobs if job.method == "auto"} == {"coalescent", "panel"}
+    for override in ("data/observation=calls", "data.n_cells=9", "method=spr", "method.kicks=0"):
+        jobs = make_plan([override]).jobs
+        assert not any(job.method == "auto" or job.data == "panel" for job in jobs)

@@ -15,11 +15,11 @@ from scipy import stats
 
 from scistree_bench.methods.registry import method_names
 from scistree_bench.report.build import write_report
-from scistree_bench.report.figures import draw_measures
-from scistree_bench.report.looks import looks_of
+from scistree_bench.report.charts.looks import looks_of
+from scistree_bench.report.charts.means import draw_measures
+from scistree_bench.report.charts.panels import panels_of
 from scistree_bench.report.measures import all_measures, summarise
 from scistree_bench.report.paired import choose_reference, compare
-from scistree_bench.report.panels import panels_of
 from scistree_bench.report.rows import read_rows
 from scistree_bench.report.tables import Table
 
@@ -48,7 +48,7 @@ def test_means_and_intervals_leave_out_and_count_what_did_not_end_well(tmp_path)
     page = write_report(tmp_path, "t").read_text()
     assert "4 of 5" in page
     assert "too slow" in page
-    assert "Hollow: some" in (tmp_path / "report/seconds.svg").read_text()
+    assert "Hollow:" in (tmp_path / "report/seconds.svg").read_text()
 
 
 def test_different_configs_never_share_a_mean(tmp_path):

@@ -6,13 +6,13 @@ import pytest
 from scipy import stats
 
 from scistree_bench.report.build import write_report
-from scistree_bench.report.cases import draw_cases, suits_cases
+from scistree_bench.report.charts.cases import draw_cases, suits_cases
+from scistree_bench.report.charts.means import note_for
+from scistree_bench.report.charts.reliability import pooled_bins, table_of_gaps
 from scistree_bench.report.circumstances import circumstances
-from scistree_bench.report.figures import note_for
 from scistree_bench.report.measures import all_measures, summarise
 from scistree_bench.report.paired import choose_reference, compare
 from scistree_bench.report.ranking import rank
-from scistree_bench.report.reliability import pooled_bins, table_of_gaps
 from scistree_bench.report.rows import read_rows
 from scistree_bench.report.tables import table_of_means, table_of_pairs
 from scistree_bench.report.verdict import verdict_of

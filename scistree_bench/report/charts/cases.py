@@ -11,9 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from scistree_bench.metrics.contract import Measure
-from scistree_bench.report.figures import as_tick, note_for, series_looks
+from scistree_bench.report.charts.looks import series_looks
+from scistree_bench.report.charts.means import DOT, as_tick, dots_of, note_for
+from scistree_bench.report.charts.panels import panels_of
 from scistree_bench.report.labels import series_label
-from scistree_bench.report.panels import panels_of
+from scistree_bench.report.measures import replicates_of
 from scistree_bench.report.rows import Rows
 from scistree_bench.report.style import PAGE_INCHES, clipped
 
@@ -44,7 +46,7 @@ def draw_cases(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
     lines = textwrap.wrap(f"{measure.better.capitalize()} is better. {note}", _NOTE_LETTERS)
     top = height = sum(heights) + _LINE * (len(lines) + 1)
     figure, looks = Figure(figsize=(PAGE_INCHES, height)), series_looks(rows)
-    width = PAGE_INCHES / len(bands[0])
+    width, replicates = PAGE_INCHES / len(bands[0]), replicates_of(rows)
     letters = max(len(series_label(rows, name)) for name in shown["series"])
     names = 0.2 + _LETTER * min(letters, _LONGEST_NAME)
     for band, its_height in zip(bands, heights, strict=True):
@@ -55,14 +57,19 @@ def draw_cases(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
             title = textwrap.fill(clipped(str(setting), 70), math.floor(16 * width))
             corner = (left + 0.05) / PAGE_INCHES, (top - _HEAD + 0.03) / height
             figure.text(*corner, title, va="bottom", fontweight="bold")
-            _draw_case(axes, rows, points, measure, looks)
+            _draw_case(axes, rows, points, measure, looks, replicates)
         top -= its_height
     figure.text(0.5, 0.03 / height, "\n".join(lines), ha="center", va="bottom", size=6, color="0.3")
     return figure
 
 
 def _draw_case(
-    axes: Axes, rows: Rows, points: pd.DataFrame, measure: Measure, looks: dict[str, dict[str, Any]]
+    axes: Axes,
+    rows: Rows,
+    points: pd.DataFrame,
+    measure: Measure,
+    looks: dict[str, dict[str, Any]],
+    replicates: pd.DataFrame,
 ) -> None:
     key, edge = measure.key, axes.get_yaxis_transform()
     points = points.assign(lost_runs=points["runs_ok"] < points["runs"]).sort_values(
@@ -71,7 +78,10 @@ def _draw_case(
     for y, row in enumerate(points.to_dict("records")):
         look: Any = looks[row["series"]] | {"linestyle": "none", "clip_on": False}
         name = clipped(series_label(rows, row["series"]), _LONGEST_NAME)
-        axes.text(-0.04, y, name, transform=edge, ha="right", va="center", size=6)
+        weight = "bold" if row["method"] == "auto" else "normal"
+        axes.text(-0.04, y, name, transform=edge, ha="right", va="center", size=6, weight=weight)
+        at, values = dots_of(points.iloc[[y]], [y], measure, replicates)
+        axes.plot(values, at, color=look["color"], **DOT)
         if not row["runs_ok"]:
             axes.text(0.03, y, "no result", transform=edge, va="center", size=6, color="0.4")
         else:
@@ -80,17 +90,15 @@ def _draw_case(
     low, high = points[f"{key}_low"], points[f"{key}_high"]
     axes.hlines(range(len(points)), low, high, colours, linewidth=0.7, alpha=0.6)
 
-    least, most = points[key].min(), points[key].max()
+    _, values = dots_of(points, range(len(points)), measure, replicates)
+    least, most = values.min(), values.max()
     if measure.log_axis and 0 < 10 * least < most:
         axes.set(xscale="log", xlim=(least / 2, most * 2))
         axes.xaxis.set_major_locator(LogLocator(numticks=4))
         axes.xaxis.set_minor_locator(NullLocator())
     else:
-        usual = np.nan_to_num(points[f"{key}_margin"].dropna().median())
-        room = max(0.5 * (most - least), 2 * usual) or 0.05 * abs(most) or 0.05
-        start = np.clip(np.fmin(low.min(), least), least - room, least - room / 5)
-        stop = np.clip(np.fmax(high.max(), most), most + room / 5, most + room)
-        axes.set_xlim(max(start, measure.range[0]), min(stop, measure.range[1]))
+        room = 0.1 * (most - least) or 0.05 * abs(most) or 0.05
+        axes.set_xlim(max(least - room, measure.range[0]), min(most + room, measure.range[1]))
         axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(as_tick))
     axes.set(ylim=(len(points) - 0.5, -0.5), yticks=[])

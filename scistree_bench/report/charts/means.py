@@ -1,9 +1,9 @@
-"""Means and intervals of measures, a series per method, at a journal's column widths."""
+"""Means, intervals and replicates of measures, at a journal's column widths."""
 
 import math
 import textwrap
 from collections import Counter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,25 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
 from scistree_bench.metrics.contract import Measure
-from scistree_bench.report.labels import series_label, tool_of
-from scistree_bench.report.looks import looks_of
-from scistree_bench.report.panels import Panel, panels_of
-from scistree_bench.report.rows import CEILING, Rows, shown
-from scistree_bench.report.style import COLUMN_INCHES, MARKERS, PAGE_INCHES, clipped
+from scistree_bench.report.charts.looks import series_looks
+from scistree_bench.report.charts.panels import Panel, panels_of
+from scistree_bench.report.labels import series_label
+from scistree_bench.report.measures import replicates_of
+from scistree_bench.report.rows import Rows, shown
+from scistree_bench.report.style import COLUMN_INCHES, PAGE_INCHES, clipped
 
 _MOST_COLUMNS, _MOST_PANELS, _MOST_PANELS_IN_A_PLATE = 3, 24, 6
-_DASHES = ("-", "--", ":", "-.")
+_POINTS_BETWEEN_SERIES, _POINTS_FOR_ALL_SERIES = 3.2, 14
 _LONGEST_LABEL, _LABEL_LINE_LETTERS, _LETTERS_PER_INCH = 120, 44, 18
 # With fewer runs, a t interval is so wide that it would flatten the means.
 _FEWEST_RUNS_FOR_WHOLE_INTERVALS = 4
+DOT: dict[str, Any] = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 1.7,
+    "markeredgewidth": 0,
+    "alpha": 0.45,
+}
 _LINE_INCHES, _SLANT_INCHES, _LABEL_INCHES, _CROSS_INCHES = 0.14, 0.45, 0.5, 0.08
 
 
@@ -32,8 +40,15 @@ def fits_a_plate(rows: Rows, summary: pd.DataFrame) -> bool:
     return len(panels_of(rows, summary)) <= _MOST_PANELS_IN_A_PLATE
 
 
-def draw_measures(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) -> Figure:
-    """One measure has its panels side by side. Several have a column each, and a row per panel."""
+def draw_measures(
+    rows: Rows,
+    summary: pd.DataFrame,
+    measures: list[Measure],
+    differences: pd.DataFrame | None = None,
+) -> Figure:
+    """One measure has its panels side by side. Several have a column each, and a row per panel.
+    Where the summary is of paired `differences`, they are its replicates, and 0 is marked."""
+    replicates = replicates_of(rows) if differences is None else differences
     keys = [measure.key for measure in measures]
     all_panels = [p for p in panels_of(rows, summary) if p.points[keys].notna().any(axis=None)]
     panels = all_panels[:_MOST_PANELS]
@@ -60,14 +75,16 @@ def draw_measures(rows: Rows, summary: pd.DataFrame, measures: list[Measure]) ->
     for number, (panel, measure) in enumerate(cells):
         axes = figure.add_subplot(n_rows, n_columns, number + 1, sharey=first.get(measure))
         first.setdefault(measure, axes)
-        _draw_panel(axes, panel, panel.set_up(axes, inches), measure, looks)
+        draw_panel(axes, panel, panel.set_up(axes, inches), measure, looks, replicates)
+        if differences is not None:
+            axes.axhline(0, color="0.2", linewidth=0.7, zorder=1)
         if len(measures) == 1 or number % n_columns == 0:
             title = clipped(panel.title, int(_LETTERS_PER_INCH * inches) + 6)
             axes.set_title(title, loc="left", fontsize=7, fontweight="bold", pad=10)
         if len(measures) > 1 or number % n_columns == 0:
             axes.set_ylabel(measure.label)
     for measure, axes in first.items():
-        _set_scale(axes, measure, summary)
+        set_scale(axes, measure, ran)
     handles = [Line2D([], [], **look) for look in looks.values()]
     if not any(panel.is_number_line for panel in panels):
         for handle in handles:
@@ -91,38 +108,20 @@ def _legend(labels: list[str], letters: int) -> tuple[list[str], int, int]:
     return ["\n".join(lines) for lines in wrapped], n_columns, int(max(map(sum, columns)))
 
 
-def series_looks(rows: Rows) -> dict[str, dict[str, Any]]:
-    """The variants of a method share its colour."""
-    looks, seen = {}, Counter[str]()
-    of_tool = looks_of(tool_of(rows, name) for name in rows.series)
-    for name in rows.series:
-        colour, marker = of_tool[method := tool_of(rows, name)]
-        looks[name] = {
-            "color": colour,
-            "marker": MARKERS[(MARKERS.index(marker) + 7 * seen[method]) % len(MARKERS)],
-            "linestyle": _DASHES[(seen[method] + (method == CEILING)) % len(_DASHES)],
-            "markersize": 3.2,
-            "markeredgewidth": 0.8,
-            "linewidth": 1.0,
-        }
-        seen[method] += 1
-    return looks
-
-
 def note_for(
     rows: Rows,
     summary: pd.DataFrame,
     measures: list[Measure],
     n_panels_left_out: int,
     has_crosses: bool = True,
+    has_intervals: bool = True,
 ) -> str:
     """What a reader needs beside the figure. The counts are of the values behind its points."""
     counts = summary[[f"{measure.key}_n" for measure in measures]].to_numpy()
     fewest, most = counts[counts > 0].min(), counts.max()
     count = str(most) if fewest == most else f"{fewest} to {most}"
-    parts = [
-        f"Means of {count} replicates, with 95% t intervals." if most > 1 else "No replicates."
-    ]
+    means = f"Means of {count} replicates (dots){', with 95% t intervals' * has_intervals}."
+    parts = [means if most > 1 else "No replicates."]
     unfinished = rows.table[rows.table["status"].isin(["timeout", "failed"])]
     causes = ["failed"] * ("failed" in set(unfinished["status"]))
     if len(late := unfinished[unfinished["status"] == "timeout"]):
@@ -141,26 +140,37 @@ def note_for(
     return " ".join(parts)
 
 
-def _draw_panel(
-    axes: Axes, panel: Panel, positions: Any, measure: Measure, looks: dict[str, dict[str, Any]]
+def draw_panel(
+    axes: Axes,
+    panel: Panel,
+    positions: Any,
+    measure: Measure,
+    looks: dict[str, dict[str, Any]],
+    replicates: pd.DataFrame,
 ) -> None:
     present = [name for name in looks if name in set(panel.points["series"])]
-    n_crosses = Counter[float]()
+    n_crosses, figure = Counter[float](), cast("Figure", axes.figure)
+    step = min(_POINTS_BETWEEN_SERIES, _POINTS_FOR_ALL_SERIES / len(present))
     for number, name in enumerate(present):
         is_own, look = (panel.points["series"] == name).to_numpy(), looks[name]
         order = np.argsort(positions[is_own])
         points, x = panel.points[is_own].iloc[order], positions[is_own][order]
+        from_middle = number - (len(present) - 1) / 2
         if not panel.is_number_line:
-            x = x + 0.7 * ((number + 0.5) / len(present) - 0.5)
+            x = x + 0.7 * from_middle / len(present)
             look = look | {"linestyle": "none"}
+        beside = step * from_middle * panel.is_number_line
+        place: Any = {"transform": offset_copy(axes.transData, figure, beside, 0, "points")}
         mean, low, high = (points[measure.key + end].to_numpy() for end in ("", "_low", "_high"))
-        axes.plot(x, mean, zorder=3, **look)
-        axes.vlines(x, low, high, color=look["color"], linewidth=0.7, alpha=0.6)
+        axes.plot(x, mean, **look, **place)
+        axes.plot([x, x], [low, high], color=look["color"], linewidth=0.7, zorder=2, **place)
+        at, values = dots_of(points, x, measure, replicates)
+        axes.plot(at, values, color=look["color"], **DOT, **place)
+        axes.update_datalim(np.column_stack([np.r_[at, x], np.r_[values, mean]]), updatex=False)
         if (partial := (points["runs_ok"] < points["runs"]).to_numpy()).any():
-            hollow: Any = look | {"linestyle": "none", "markerfacecolor": "white", "zorder": 4}
-            axes.plot(x[partial], mean[partial], **hollow)
+            hollow: Any = look | {"linestyle": "none", "markerfacecolor": "white", "zorder": 5}
+            axes.plot(x[partial], mean[partial], **hollow, **place)
         for lost in x[points["runs_ok"].to_numpy() == 0]:
-            figure: Any = axes.figure
             edge = offset_copy(
                 axes.get_xaxis_transform(), figure, -5 * n_crosses[lost], 4, "points"
             )
@@ -171,25 +181,31 @@ def _draw_panel(
     axes.set_axisbelow(True)
 
 
-def _set_scale(axes: Axes, measure: Measure, summary: pd.DataFrame) -> None:
-    """Wide enough for the usual interval; one outlier's must not flatten the rest."""
+def dots_of(
+    points: pd.DataFrame, positions: Any, measure: Measure, replicates: pd.DataFrame
+) -> tuple[Any, Any]:
+    """The position and the value of each replicate behind the points."""
+    placed = points[["setting", "series"]].assign(at=np.asarray(positions))
+    dots = placed.merge(replicates[["setting", "series", measure.key]]).dropna()
+    return dots["at"].to_numpy(dtype=float), dots[measure.key].to_numpy(dtype=float)
+
+
+def set_scale(axes: Axes, measure: Measure, summary: pd.DataFrame) -> None:
+    """Wide enough for every replicate and for the usual interval; one outlier's interval must not
+    flatten the rest."""
     means, margins = summary[measure.key], summary[f"{measure.key}_margin"]
-    margins = margins.where(
-        summary[f"{measure.key}_n"] >= _FEWEST_RUNS_FOR_WHOLE_INTERVALS
-    ).dropna()
-    margins = margins.clip(upper=2 * margins.median()).reindex(means.index, fill_value=0)
-    least, most = means.min(), means.max()
-    lowest, highest = (means - 1.1 * margins).min(), (means + 1.1 * margins).max()
-    if not (measure.log_axis and least > 0):
-        room = 0.5 * (most - least) or 0.05 * max(1, abs(most))
-        low, high = np.clip(axes.get_ylim(), min(least - room, lowest), max(most + room, highest))
-        bottom, top = measure.range
-        rim = 0.03 * (high - low)
-        low, high = max(low, bottom - rim), min(high, top + rim)
-        axes.set_ylim(low, high)
+    margins = margins.where(summary[f"{measure.key}_n"] >= _FEWEST_RUNS_FOR_WHOLE_INTERVALS)
+    margins = 1.1 * margins.clip(upper=2 * margins.dropna().median()).fillna(0)
+    drawn = [each.dataLim for each in axes.get_shared_y_axes().get_siblings(axes)]
+    lowest = min((means - margins).min(), *(each.ymin for each in drawn))
+    highest = max((means + margins).max(), *(each.ymax for each in drawn))
+    if not (measure.log_axis and means.min() > 0):
+        low, high = np.clip([lowest, highest], *measure.range)
+        rim = 0.05 * (high - low) or 0.05 * max(1, abs(high))
+        axes.set_ylim(low - rim, high + rim)
         return
     axes.set_yscale("log")
-    low, high = min(least / 1.8, max(lowest, least / 3)), max(most * 1.8, highest)
+    low, high = min(each.minposy for each in drawn) / 1.3, highest * 1.3
     axes.set_ylim(low, high)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axes.yaxis.set_major_formatter(FuncFormatter(as_tick))

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from scistree_bench.metrics.calibration import N_BINS, read_bins
-from scistree_bench.report.figures import series_looks
+from scistree_bench.report.charts.looks import series_looks
 from scistree_bench.report.labels import series_label
 from scistree_bench.report.measures import measured
 from scistree_bench.report.rows import Rows
