@@ -18,7 +18,7 @@ from scistree_bench.report.style import PAGE_INCHES
 
 _RATIOS = [
     Measure("seconds", "Speed-up", "higher", COUNT, log_axis=True),
-    Measure("moves_evaluated", "Times fewer moves evaluated", "higher", COUNT, log_axis=True),
+    Measure("moves_evaluated", "Times fewer moves", "higher", COUNT, log_axis=True),
 ]
 _MOST_PANELS = 4
 # Zhang et al. 2025, Table S1: by cells and sites at 10x, in wall time and in CPU time.
@@ -58,7 +58,7 @@ def draw_bound(rows: Rows, summary: pd.DataFrame) -> Figure | None:
 
     figure = Figure(figsize=(PAGE_INCHES, 4.1), layout="constrained")
     grid = figure.subplots(len(_RATIOS), len(panels), sharey="row", squeeze=False)
-    looks = {with_bound: series_looks(rows)[with_bound] | {"linestyle": "-", "linewidth": 1.6}}
+    looks = {with_bound: series_looks(rows)[with_bound] | {"linestyle": "-", "marker": "s"}}
     for line, measure in zip(grid, _RATIOS, strict=True):
         for axes, panel in zip(line, panels, strict=True):
             positions = panel.set_up(axes, PAGE_INCHES / len(panels) - 0.5)
