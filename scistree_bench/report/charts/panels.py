@@ -47,7 +47,7 @@ class Panel:
                 axes.set_xscale("log")
                 axes.xaxis.set_minor_locator(NullLocator())
             axes.update_datalim([(values.min(), 1), (values.max(), 1)], updatey=False)
-            axes.margins(x=0.08)
+            axes.margins(x=0.11)
             ticks = _spaced(np.unique(values), axes.get_xscale() == "log", inches)
             axes.set_xticks(ticks, [shown(float(tick)) for tick in ticks])
             return values
