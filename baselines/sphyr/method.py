@@ -101,7 +101,7 @@ class Sphyr(Method):
         first = best_states(weights, tree, min(losses, 1), priors.loss_cost)
         # It is far better than an ascent that was cut short, and one takes longer than it did.
         is_free = not (self.cell_clusters or self.site_clusters)
-        unclustered = [Clustered(first, *map(np.arange, first.shape))]
+        unclustered = [Clustered(first, np.arange(len(first)), np.arange(first.shape[1]))]
         if is_free and progress.must_hurry(progress.seconds):
             return unclustered
         signals = 1.0 * (first == 1), np.tanh(log_odds / 2)

@@ -98,7 +98,7 @@ def _draw_published(axes: Axes, rows: Rows, panel: Panel, positions: Any) -> Non
         axes.plot([each[0] for each in found], [each[number] for each in found], **look)
 
 
-def _size_at_10x(config: dict[Any, Any]) -> tuple[int, int] | None:
+def _size_at_10x(config: Any) -> tuple[int, int] | None:
     n_cells, n_sites = config.get("data.n_cells"), config.get("data.n_sites")
     if pd.isna(n_cells) or config.get("data.observation.coverage") != 10:
         return None

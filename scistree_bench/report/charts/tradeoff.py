@@ -86,7 +86,8 @@ def _draw(
         own = replicates[replicates["series"] == row["series"]]
         axes.plot(own["seconds"], own[measure.key], color=look["color"], **DOT)
         fill = "white" if row["runs_ok"] < row["runs"] else look["color"]
-        axes.plot(x, y, **look | {"markersize": 1.4 * look["markersize"], "markerfacecolor": fill})
+        larger: Any = look | {"markersize": 1.4 * look["markersize"], "markerfacecolor": fill}
+        axes.plot(x, y, **larger)
         weight = "bold" if row["method"] == "auto" else "normal"
         text: dict[str, Any] = {"textcoords": "offset points", "in_layout": False, "zorder": 6}
         names.append(axes.annotate(name, (x, y), (0, 0), size=6.5, weight=weight, **text))
