@@ -34,5 +34,5 @@ reported:
     - {method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 3}
     - {method: "posterior,upgma,bme,true_tree", data.n_cells: 100}
     - &slow {method: external/cellphy, data.n_cells: 100, time_limit: 120, replicates: 5}
-    - {<<: *slow, method: "sitka,sphyr,external/scite,external/huntress", replicates: 3}
-    - {<<: *slow, method: external/scistree, errors.prior: hwe, replicates: 3}
+    - {<<: *slow, method: "sitka,sphyr,external/scite,external/huntress", replicates: 1}
+    - {<<: *slow, method: external/scistree, errors.prior: hwe, replicates: 1}

@@ -156,7 +156,7 @@ def test_simulation_based_calibration():
 def test_moves_keep_the_marks_true():
     rng = np.random.default_rng(0)
     sampler = run(rng.choice([-4.0, 0, 4], (12, 30)), 0, rng, burn_in=0)
-    for _ in range(30):
+    for _ in range(70):
         sampler.sweep(keep=False)
         chain = sampler._chain
         states, marks = np.zeros((24, 30), dtype=int), chain.marks

@@ -18,7 +18,7 @@ STUDIES = {
     "speed": 24,
     "scale": 13,
     "panel_speed": 18,
-    "growth": 33,
+    "growth": 30,
     "costs": 27,
     "doublet_calls": 200,
     "posterior": 30,

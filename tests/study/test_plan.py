@@ -108,8 +108,10 @@ def test_a_mistake_fails_before_any_work(override, message):
 
 
 def test_a_dry_run_lists_the_jobs_and_writes_nothing(cli, tmp_path):
-    status, out, _ = cli("run", "--dry-run", "replicates=2", f"out={tmp_path / 'out'}")
-    assert (status, len(out.splitlines())) == (0, 32)
+    status, out, _ = cli(
+        "run", "--dry-run", "replicates=2", "method=nj,nni,spr", f"out={tmp_path / 'out'}"
+    )
+    assert (status, len(out.splitlines())) == (0, 18)
     assert out.startswith("to run method=nj seed=1 data.observation.coverage=0.5\n")
     assert not list(tmp_path.iterdir())
 

@@ -81,7 +81,7 @@ def _draw(
         if row["method"] == CEILING:
             if measure.key != "tree_accuracy":
                 axes.axhline(y, color=look["color"], linewidth=look["linewidth"], zorder=1)
-                axes.text(0.01, y, name, transform=axes.get_yaxis_transform(), va="center", size=6)
+                axes.text(0.02, y, name, transform=axes.get_yaxis_transform(), va="bottom", size=6)
             continue
         own = replicates[replicates["series"] == row["series"]]
         axes.plot(own["seconds"], own[measure.key], color=look["color"], **DOT)
