@@ -27,7 +27,7 @@ reported:
   compare:
     - {method: "auto,posterior,spr,nj,true_tree", data.n_cells: [100, 200], replicates: 10}
     - {method: external/scistree2, errors.prior: hwe, data.n_cells: [100, 200], replicates: 10}
-    - {method: external/cellphy, data.n_cells: 100}
+    - {method: external/cellphy, data.n_cells: 100, replicates: 5}
     # The runs that take minutes are on CellCoal's data alone.
     - &long
       panel: a. CellCoal

@@ -48,7 +48,7 @@ def draw_cases(rows: Rows, summary: pd.DataFrame, measure: Measure) -> Figure:
     figure, looks = Figure(figsize=(PAGE_INCHES, height)), series_looks(rows)
     width, replicates = PAGE_INCHES / len(bands[0]), replicates_of(rows)
     letters = max(len(series_label(rows, name)) for name in shown["series"])
-    names = 0.2 + _LETTER * min(letters, _LONGEST_NAME)
+    names = 0.3 + _LETTER * min(letters, _LONGEST_NAME)
     for band, its_height in zip(bands, heights, strict=True):
         for column, (setting, points) in enumerate(band):
             tall, left = _LINE * len(points), column * width
