@@ -48,7 +48,8 @@ def test_means_and_intervals_leave_out_and_count_what_did_not_end_well(tmp_path)
     page = write_report(tmp_path, "t").read_text()
     assert "4 of 5" in page
     assert "too slow" in page
-    assert "Hollow:" in (tmp_path / "report/seconds.svg").read_text()
+    words = " ".join(ElementTree.parse(tmp_path / "report/seconds.svg").getroot().itertext())
+    assert "Hollow: some runs timed out" in " ".join(words.split())
 
 
 def test_different_configs_never_share_a_mean(tmp_path):
