@@ -107,7 +107,7 @@ def test_an_exact_completion_explains_every_call_or_says_that_none_does(tmp_path
 
 def test_the_sitka_papers_figures_follow_from_the_rows():
     def rows(name):
-        return pd.read_csv(REPOSITORY / f"reports/sitka_{name}/results.csv")
+        return pd.read_csv(REPOSITORY / f"reports/sitka/sitka_{name}/results.csv")
 
     page = (REPOSITORY / "docs/sitka.md").read_text()
     cells = paper_figures.s10(rows("s10")).to_numpy().tolist()
