@@ -1,9 +1,9 @@
 """Writes a study's report: one self-contained page, with its figures and tables as files too."""
 
 import base64
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import pandas as pd
@@ -30,15 +30,23 @@ from scistree_bench.report.circumstances import circumstances
 from scistree_bench.report.labels import series_label
 from scistree_bench.report.measures import all_measures, summarise
 from scistree_bench.report.paired import YARDSTICK, choose_reference, compare
+from scistree_bench.report.printing import save_for_print
 from scistree_bench.report.ranking import rank
 from scistree_bench.report.rows import Rows, read_rows
-from scistree_bench.report.style import house_style, save_for_print
+from scistree_bench.report.style import house_style
 from scistree_bench.report.tables import Table, table_of_means, table_of_pairs
 from scistree_bench.report.verdict import verdict_of
 
 FORMAT_VERSION = 1
 _MOST_TREES, _MOST_IN_A_PLATE = 8, 4
 _PLATES_WITH_DIFFERENCES = ("accuracy", "order")
+
+
+@dataclass
+class _Section:
+    figures: dict[str, Figure]
+    off_the_page: dict[str, Figure] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
 
 
 def write_report(
@@ -72,64 +80,58 @@ def write_report(
             "bound": draw_bound(rows, drawn),
         }
         sections = {
-            "overview": _written(draft, overview, {}),
-            "trees": _written(draft, dict(_trees(rows, folder)), {}),
+            "overview": _Section({name: each for name, each in overview.items() if each}),
+            "trees": _Section(dict(_trees(rows, folder))),
         }
         for plate in dict.fromkeys(measure.plate for measure in measures):
             its_own = [measure for measure in measures if measure.plate == plate]
-            figures: dict[str, Figure | None] = {**_figures(draft, rows, drawn, its_own)}
+            section = sections[plate] = _section_of(rows, drawn, its_own)
             if (
                 is_a_yardstick
                 and plate in _PLATES_WITH_DIFFERENCES
                 and not suits_cases(rows, drawn)
             ):
-                figures |= {
-                    f"{measure.key}_paired": draw_differences(rows, drawn, measure, reference)
+                section.figures |= {
+                    f"{measure.key}_paired": figure
                     for measure in its_own
                     if measure.drawn and not measure.log_axis
+                    if (figure := draw_differences(rows, drawn, measure, reference))
                 }
-            tables = {plate: table_of_means(rows, summary, its_own)}
+            section.tables[plate] = table_of_means(rows, summary, its_own)
             if paired := table_of_pairs(rows, compared, its_own):
-                tables[f"{plate}_paired"] = paired
+                section.tables[f"{plate}_paired"] = paired
             if plate == "calibration" and len(filled := well_filled(bins)):
-                figures["reliability"] = draw_reliability(rows, filled)
-                tables["reliability"] = table_of_gaps(rows, filled)
-            sections[plate] = _written(draft, figures, tables)
-        content = {"title": title, "verdict": verdict, "sections": sections}
+                section.figures["reliability"] = draw_reliability(rows, filled)
+                section.tables["reliability"] = table_of_gaps(rows, filled)
+        images = _write(draft, sections.values())
+        content = {"title": title, "verdict": verdict, "sections": sections, "images": images}
         page = _template().render(content | circumstances(rows))
         (draft / "index.html").write_text(page, encoding="utf-8")
     return report.folder / "index.html"
 
 
-def _figures(
-    folder: Path, rows: Rows, summary: pd.DataFrame, plate: list[Measure]
-) -> dict[str, Figure]:
-    """Those for the page. Where a plate's share one figure, the single ones are only saved."""
+def _section_of(rows: Rows, summary: pd.DataFrame, plate: list[Measure]) -> _Section:
+    """Where a plate's measures share one figure, the single ones stay off the page."""
     drawn, name = [measure for measure in plate if measure.drawn], plate[0].plate
     drawn = [measure for measure in drawn if summary[measure.key].count()]
     if suits_cases(rows, summary):
-        return {measure.key: draw_cases(rows, summary, measure) for measure in drawn}
+        return _Section({measure.key: draw_cases(rows, summary, measure) for measure in drawn})
     figures = {measure.key: draw_measures(rows, summary, [measure]) for measure in drawn}
     if name == "other" or not 1 < len(drawn) <= _MOST_IN_A_PLATE or not fits_a_plate(rows, summary):
-        return figures
-    _written(folder, figures, {})
-    return {name: draw_measures(rows, summary, drawn)}
+        return _Section(figures)
+    return _Section({name: draw_measures(rows, summary, drawn)}, off_the_page=figures)
 
 
-def _written(
-    folder: Path, figures: Mapping[str, Figure | None], tables: dict[str, Table]
-) -> dict[str, Any]:
-    """Saves them, and returns them for the page."""
-    for name, table in tables.items():
-        (folder / f"{name}.md").write_text(table.markdown(), encoding="utf-8")
-        (folder / f"{name}.tex").write_text(table.latex(), encoding="utf-8")
-    images = {
-        name: save_for_print(figure, folder / name) for name, figure in figures.items() if figure
-    }
-    return {
-        "figures": {name: base64.b64encode(svg).decode() for name, svg in images.items()},
-        "tables": tables,
-    }
+def _write(folder: Path, sections: Iterable[_Section]) -> dict[str, str]:
+    """Returns each figure as the page embeds it."""
+    figures: dict[str, Figure] = {}
+    for section in sections:
+        figures |= section.off_the_page | section.figures
+        for name, table in section.tables.items():
+            (folder / f"{name}.md").write_text(table.markdown(), encoding="utf-8")
+            (folder / f"{name}.tex").write_text(table.latex(), encoding="utf-8")
+    images = save_for_print(figures, folder)
+    return {name: base64.b64encode(svg).decode() for name, svg in images.items()}
 
 
 def _trees(rows: Rows, folder: Path) -> Iterator[tuple[str, Figure]]:

@@ -4,7 +4,6 @@ import contextlib
 import io
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -18,13 +17,14 @@ PALETTE = (
 MARKERS = "osD^vP<>dph*"
 # A journal's single and double column, 89 and 183 mm.
 COLUMN_INCHES, PAGE_INCHES = 89 / 25.4, 183 / 25.4
-FORMATS = ("svg", "pdf", "png")
 
 _SETTINGS: dict[Any, Any] = {
     "font.size": 7,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.frameon": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     # Names are text, even with dollar signs in them.
     "text.parse_math": False,
     "svg.fonttype": "none",
@@ -48,16 +48,6 @@ def rendered(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
     with house_style():
         figure.savefig(content, format=file_format, dpi=dpi, metadata=blank.get(file_format))
     return content.getvalue()
-
-
-def save_for_print(figure: Figure, stem: Path) -> bytes:
-    """In all formats, laid out once. Returns the SVG."""
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")
-    images = {ending: rendered(figure, ending, dpi=300) for ending in FORMATS}
-    for ending, image in images.items():
-        stem.with_name(f"{stem.name}.{ending}").write_bytes(image)
-    return images["svg"]
 
 
 def crisp(image: Any, least_pixels: int = 600) -> Any:
