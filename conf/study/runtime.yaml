@@ -27,11 +27,10 @@ paper:
 reported:
   data: cellcoal
   data.kind: reads
-  cases: [{data.n_cells: [100, 200, 500, 1000], errors.prior: flat, time_limit: 7200, replicates: 10}]
+  cases: [{data.n_cells: [100, 200, 500], errors.prior: flat, time_limit: 7200, replicates: 10}]
   compare:
     - {method: "auto,spr,nni,nj"}
-    - {method: external/scistree2, errors.prior: hwe, data.n_cells: [100, 200, 500]}
-    - {method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 3}
+    - {method: external/scistree2, errors.prior: hwe}
     - {method: "posterior,upgma,bme,true_tree", data.n_cells: 100}
     - &slow {method: external/cellphy, data.n_cells: 100, time_limit: 120, replicates: 5}
     - {<<: *slow, method: "sitka,sphyr,external/scite,external/huntress", replicates: 1}
