@@ -12,7 +12,11 @@ from scistree_bench.io.newick import tree_from_newick
 from scistree_bench.io.readers.scistree import write_scistree
 from scistree_bench.methods.contract import Estimate, Problem
 from scistree_bench.model.dataset import numbered
-from scistree_bench.model.errors import check_flag
+from scistree_bench.model.errors import MethodFailed, check_flag
+
+# On one thread, version 2.2.3.0 writes its start tree into 102,400 bytes, at 25 a cell. With a
+# longer one it gives up, but only after the many minutes that it takes to build it.
+_MOST_CELLS_ON_ONE_THREAD = 4140
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class ScisTree2(Adapter):
         return find_program(name) if (name := self.executable or default) else None
 
     def drive(self, problem: Problem, workspace: Workspace) -> Estimate:
+        is_too_large = problem.threads == 1 and problem.data.n_cells > _MOST_CELLS_ON_ONE_THREAD
+        if is_too_large and self.executable is None:
+            raise MethodFailed(
+                f"ScisTree2 fails on one thread with over {_MOST_CELLS_ON_ONE_THREAD:,} cells; "
+                "give --threads 2, or threads=2 in a study"
+            )
         write_scistree(workspace.folder / "input.txt", problem.evidence.wild_type_probabilities())
         search = ["-q"] if self.nni else []
         output = workspace.run(self.program(), "-T", problem.threads, *search, "input.txt")

@@ -221,6 +221,12 @@ def test_too_few_cells_never_reach_the_program(name, n_cells, tmp_path):
         infer_with(name, stand_in(tmp_path, ""), widened(n_cells, 3))
 
 
+def test_scistree2_is_not_started_on_more_cells_than_its_one_thread_can_take():
+    require(named_method("external/scistree2"))
+    with pytest.raises(MethodFailed, match="over 4,140 cells; give --threads 2"):
+        scistree_bench.infer(widened(4141, 3), "external/scistree2", threads=1, time_limit=5)
+
+
 def test_sphyr(tmp_path):
     tool = stand_in(
         tmp_path, r"write('output.txt', '4 #cells\n3 #SNVs\n1 1 0\n2 1 0\n0 0 1\n0 0 1\n')"
