@@ -1,22 +1,16 @@
-"""The state of one Markov chain over timed trees and mutations, and its costly updates.
-
-Times run from 0 at the cells back to `origin`, the unmutated ancestor. docs/posterior.md has the
-model. A site's mutation lies on the branch above `branch[site]`, or on none if that is n_nodes.
-After `set_marks` a site may have several marks, and what is said of mutations holds for those.
-"""
+"""The costly updates of one Markov chain's tree: its nodes' times, and its subtrees' places."""
 
 import numpy as np
 
 from libc.math cimport INFINITY, exp, expm1, log
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libc.string cimport memmove, memset
 
 from scistree_bench.engine.core._random cimport uniform
-from scistree_bench.engine.core._topology cimport graft_above, link_children, replace_node
-from scistree_bench.engine.core._weights cimport (
-    SITES_PER_PASS, add_row, draw_branches, sum_by_branch, sum_rows
-)
-from scistree_bench.engine.posterior._marks cimport MarkedTree, Marks
+from scistree_bench.engine.core._topology cimport graft_above, replace_node
+from scistree_bench.engine.core._weights cimport add_row, sum_by_branch
+from scistree_bench.engine.posterior._marks cimport MarkedTree
+from scistree_bench.engine.posterior._mutated_tree cimport MutatedTree
 
 # Places this far below the best, in log weight, are not drawn from.
 cdef double NEGLIGIBLE = 12
@@ -38,30 +32,14 @@ cdef inline double _log_at_most(double value) noexcept nogil:
     return (<int>(bits >> 52) - 1022) * 0.6931471805599453
 
 
-cdef class Chain:
-    """`sums` is nodes x sites; its first rows are the cells' log odds, which the caller fills."""
+cdef class Chain(MutatedTree):
+    """Moves the tree under a coalescent prior with this `growth`, and mutations at this `rate`."""
 
-    cdef public double growth, rate, origin
-    cdef readonly int n_cells, n_nodes, n_sites, root
-    cdef readonly float[:, ::1] sums
-    cdef readonly int32_t[::1] parent, branch, counts
-    # For each cell, further mutations that are known to be its alone. They have no times.
-    cdef readonly int32_t[::1] private
-    cdef readonly double[::1] time
-    # The inner nodes by rising time, and each one's time on the coalescent's own clock.
-    cdef readonly int32_t[::1] by_age
+    cdef public double growth, rate
+    # Each node's time on the coalescent's own clock.
     cdef double[::1] coalescent_time
-    cdef int n_by_age
-    cdef readonly int32_t[:, ::1] children
-    # Each branch lists its mutations from the oldest down.
-    cdef int32_t[::1] oldest, next_younger
-    cdef readonly double[::1] site_time
-    cdef readonly Marks marks
-    cdef int n_mutations
     # What the subtree that is being moved gains from each mutation.
     cdef const float *moving
-    cdef uint64_t random_state
-    cdef float[:, ::1] weights
     cdef double[::1] hazard, hazard_at_node, above, gains_buffer
     cdef Gains *gains
     cdef int first_above
@@ -69,129 +47,18 @@ cdef class Chain:
 
     def __init__(self, const int32_t[::1] parent, int n_sites, uint64_t seed):
         """From a binary tree. Follow with `set_times`."""
-        cdef int n_nodes = parent.shape[0]
-        self.n_nodes, self.n_cells, self.n_sites = n_nodes, (n_nodes + 1) // 2, n_sites
-        self.random_state, self.n_mutations = seed, n_sites
-        self.parent = np.array(parent)
-        self.children = np.empty((n_nodes, 2), dtype=np.int32)
-        self.root = link_children(parent, self.children)
-        self.sums = np.zeros((n_nodes, n_sites), dtype=np.float32)
-        self.weights = np.empty((n_nodes, SITES_PER_PASS), dtype=np.float32)
-        self.branch, self.next_younger = np.full((2, n_sites), n_nodes, dtype=np.int32)
-        self.counts, self.oldest = np.zeros((2, n_nodes + 1), dtype=np.int32)
-        self.private = np.zeros(self.n_cells, dtype=np.int32)
-        self.site_time = np.zeros(n_sites)
-        self.time, self.coalescent_time = np.zeros((2, n_nodes))
-        self.hazard, self.hazard_at_node, self.above = np.zeros((3, n_nodes))
-        self.gains_buffer = np.zeros(2 * (n_nodes + 1))
+        super().__init__(parent, n_sites, seed)
+        self.coalescent_time = np.zeros(self.n_nodes)
+        self.hazard, self.hazard_at_node, self.above = np.zeros((3, self.n_nodes))
+        self.gains_buffer = np.zeros(2 * (self.n_nodes + 1))
         self.gains = <Gains *>&self.gains_buffer[0]
 
     def set_times(self, const double[::1] time, double origin, double growth):
         cdef int node
-        self.time[:] = time
-        self.origin, self.growth, self.n_by_age = origin, growth, self.n_cells - 1
-        self.by_age = (self.n_cells + np.argsort(time[self.n_cells:])).astype(np.int32)
+        self._set_times(time, origin)
+        self.growth = growth
         for node in range(self.n_nodes):
             self.coalescent_time[node] = self._on_coalescent_clock(time[node])
-
-    def draw_sites(
-        self,
-        int start,
-        int stop,
-        const float[::1] lengths,
-        float absent_weight,
-        float[:, ::1] mutant=None,
-    ):
-        """Draw these sites' branches, with weight length x exp(sum). Adds to `mutant` each cell's
-        chance of lying below, which has less noise than the draw. Returns the drawn sums' total."""
-        cdef float[SITES_PER_PASS] uniforms, totals
-        cdef int first = start, width, index, node, site
-        cdef double score = 0
-        cdef bint accumulate = mutant is not None
-        cdef float *row
-        cdef float *target
-        with nogil:
-            while first < stop:
-                width = min(<int>SITES_PER_PASS, stop - first)
-                for index in range(self.n_by_age):
-                    self._add_children(self.by_age[index], first, width)
-                for site in range(width):
-                    uniforms[site] = <float>uniform(&self.random_state)
-                draw_branches(
-                    &self.sums[0, first], self.n_sites, &lengths[0], self.n_nodes, width,
-                    absent_weight, uniforms, &self.weights[0, 0], totals, &self.branch[first],
-                )
-                for site in range(first, first + width):
-                    if self.branch[site] < self.n_nodes:
-                        score += self.sums[self.branch[site], site]
-                if accumulate:
-                    for index in range(self.n_by_age - 2, -1, -1):
-                        node = self.by_age[index]
-                        row = &self.weights[node, 0]
-                        add_row(row, &self.weights[self.parent[node], 0], 1, width)
-                    for node in range(self.n_cells):
-                        row, target = &self.weights[node, 0], &mutant[node, first]
-                        if node != self.root:
-                            add_row(row, &self.weights[self.parent[node], 0], 1, width)
-                        for site in range(width):
-                            target[site] += row[site] / totals[site]
-                first += width
-        return score
-
-    def set_marks(self, Marks marks, branch):
-        """In place of `draw_sites`."""
-        cdef int index
-        self.marks, self.n_mutations = marks, len(branch)
-        # One more, so that the arrays have a first element.
-        self.branch = np.append(branch, self.n_nodes).astype(np.int32)
-        self.next_younger = np.empty(self.n_mutations + 1, dtype=np.int32)
-        self.site_time = np.zeros(self.n_mutations)
-        with nogil:
-            for index in range(self.n_by_age):
-                self._add_children(self.by_age[index], 0, self.n_sites)
-
-    def count_mutations(self):
-        cdef int site
-        self.counts[:] = 0
-        self.counts[:self.n_cells] = self.private
-        for site in range(self.n_mutations):
-            self.counts[self.branch[site]] += 1
-
-    def mutant_nodes(self):
-        """Nodes x sites: the state at the bottom of each branch."""
-        cdef uint8_t[:, ::1] states = np.zeros((self.n_nodes + 1, self.n_sites), dtype=np.uint8)
-        cdef uint8_t *row
-        cdef uint8_t *above
-        cdef int n_sites = self.n_sites, index, side, site
-        with nogil:
-            for index in range(self.n_mutations):
-                if self.marks is None:
-                    states[self.branch[index], index] = True
-                else:
-                    states[self.branch[index], self.marks.site[index]] ^= (
-                        self.marks.change[index] != 0
-                    )
-            for index in range(self.n_by_age - 1, -1, -1):
-                above = &states[self.by_age[index], 0]
-                for side in range(2):
-                    row = &states[self.children[self.by_age[index], side], 0]
-                    for site in range(n_sites):
-                        row[site] ^= above[site]
-        return np.asarray(states)[:self.n_nodes].view(np.bool_)
-
-    def mutant_cells(self):
-        return self.mutant_nodes()[:self.n_cells]
-
-    def lengths_below(self):
-        """For each node, the total length of the branches under it."""
-        cdef double[::1] below = np.zeros(self.n_nodes)
-        cdef int index, side, node, child
-        for index in range(self.n_by_age):
-            node = self.by_age[index]
-            for side in range(2):
-                child = self.children[node, side]
-                below[node] += below[child] + self.time[node] - self.time[child]
-        return np.asarray(below)
 
     def draw_node_times(self, const int32_t[::1] nodes):
         """By slice sampling, given how many mutations each branch has but not their times."""
@@ -217,20 +84,6 @@ cdef class Chain:
                     else:
                         high = time
                 self._put_back(node, time)
-
-    def draw_site_times(self, const int32_t[::1] sites, const double[::1] rising_fractions):
-        """Put the sites, in this order, these fractions of the way up their branches."""
-        cdef int index, site, node
-        with nogil:
-            self.oldest[:] = -1
-            for index in range(self.n_mutations):
-                site = sites[index]
-                node = self.branch[site]
-                if node < self.n_nodes:
-                    self.site_time[site] = self.time[node] + rising_fractions[index] * (
-                        self._top_of(node) - self.time[node]
-                    )
-                    self.next_younger[site], self.oldest[node] = self.oldest[node], site
 
     def regraft(self, const int32_t[::1] nodes):
         """Draw a new place and time for each subtree, among all that the tree offers."""
@@ -438,9 +291,6 @@ cdef class Chain:
     cdef inline double _on_coalescent_clock(self, double time) noexcept nogil:
         return expm1(self.growth * time) / self.growth if self.growth > 0 else time
 
-    cdef inline double _top_of(self, int node) noexcept nogil:
-        return self.origin if self.parent[node] < 0 else self.time[self.parent[node]]
-
     cdef inline int _first_older_than(self, double time, int low) noexcept nogil:
         """Bisection without branches, which here would be mispredicted half of the time."""
         cdef const double *times = &self.time[0]
@@ -467,11 +317,3 @@ cdef class Chain:
         self.by_age[index] = node
         self.n_by_age += 1
         self.time[node], self.coalescent_time[node] = time, self._on_coalescent_clock(time)
-
-    cdef inline void _add_children(self, int node, int first, int width) noexcept nogil:
-        sum_rows(
-            &self.sums[node, first],
-            &self.sums[self.children[node, 0], first],
-            &self.sums[self.children[node, 1], first],
-            width,
-        )
