@@ -26,7 +26,7 @@ reported:
     - {panel: b. Our simulator}
   compare:
     - {method: "auto,posterior,spr,nj,true_tree", data.n_cells: [100, 200], replicates: 10}
-    - {method: external/scistree2, errors.prior: hwe, data.n_cells: [100, 200], replicates: 10}
+    - {method: external/scistree2, errors.prior: [hwe, flat], data.n_cells: [100, 200], replicates: 10}
     - {method: external/cellphy, data.n_cells: 100, replicates: 5}
     # The runs that take minutes are on CellCoal's data alone.
     - &long
@@ -36,6 +36,6 @@ reported:
       method: auto,spr,nj,true_tree
       data.n_cells: [500, 1000]
       replicates: 10
-    - {<<: *long, method: external/scistree2, errors.prior: hwe, data.n_cells: 500}
+    - {<<: *long, method: external/scistree2, errors.prior: [hwe, flat], data.n_cells: 500}
     - {<<: *long, method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 3}
     - {<<: *long, method: external/cellphy, data.n_cells: 200, replicates: 5}

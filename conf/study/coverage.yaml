@@ -15,3 +15,4 @@ reported:
     - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
     - {method: external/scistree2, errors.prior: hwe, replicates: 10}
     - {<<: *cellcoal, method: external/cellphy}
+    - {<<: *cellcoal, method: external/scistree2, errors.prior: flat, replicates: 10}

@@ -14,5 +14,5 @@ reported:
   cases: [{data.n_cells: 100}]
   compare:
     - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
-    - {method: external/scistree2, errors.prior: hwe, replicates: 10}
+    - {method: external/scistree2, errors.prior: [hwe, flat], replicates: 10}
     - {method: external/cellphy}

@@ -10,4 +10,5 @@ sweep:
 reported:
   compare:
     - {method: "auto,posterior,spr,nj,true_tree", replicates: 10}
+    - {method: posterior, method.call_rare: all, replicates: 10}
     - {method: external/scistree2, errors.prior: [hwe, flat], replicates: 10}

@@ -23,7 +23,9 @@ reported:
   compare:
     - &ours {method: "auto,spr,nj,true_tree", data.n_cells: [1000, 2000], replicates: 10}
     - &peer {method: external/scistree2, errors.prior: hwe, data.n_cells: 1000, replicates: 10}
+    - {<<: *peer, errors.prior: flat}
     - {<<: *peer, data.n_cells: 2000, replicates: 3}
     # ScisTree2 fails on one thread at this size.
     - {<<: *ours, data.n_cells: 5000, threads: 2}
     - {<<: *peer, data.n_cells: 5000, threads: 2, replicates: 3}
+    - {method: posterior, data.n_cells: 5000, threads: 2, replicates: 3}

@@ -25,3 +25,10 @@ paper:
   time_limit: 86400
   data.n_cells: 50
   data.n_sites: 500
+reported:
+  time_limit: 1800
+  data.n_cells: 50
+  data.n_sites: 500
+  compare:
+    - {method: "auto,posterior,spr,nj,true_tree,external/scistree2,external/scistree", replicates: 20}
+    - {method: external/scite, replicates: 3}
