@@ -41,7 +41,7 @@ reported:
       method: [auto, spr, nj, external/compass]
       method.chains: 1
     - &lines {<<: *leukaemias, panel: b. Two cell lines, data.set: two-cell-lines, replicates: 3}
-    - {<<: *lines, method: [external/scistree2, external/scite, external/huntress]}
+    - {<<: *lines, method: external/scistree2}
     - &whole
       panel: c. SCARLET
       data.set: scarlet
